@@ -1,0 +1,121 @@
+//! A condition implies `x = y + offset`, value by value where the domains are small.
+
+use crate::engine::{Atom, Engine, Events, Op, Outcome, Past, Priority, Propagator, Signed, State};
+
+/// Wider domains are kept equal in their bounds only.
+const MAX_WIDTH_BY_VALUE: u64 = 2048;
+
+pub fn post(engine: &mut Engine, x: Signed, y: Signed, offset: i128, condition: Atom) {
+    let triggers = [x.var.on(Events::ANY), y.var.on(Events::ANY), condition.on_true()];
+    engine.add(Conditional { equality: Equality { x, y, offset }, condition }, triggers);
+}
+
+#[derive(Clone, Copy)]
+pub struct Equality {
+    pub x: Signed,
+    pub y: Signed,
+    pub offset: i128,
+}
+
+impl Equality {
+    /// The equality as it is read in each direction.
+    fn sides(self) -> [Self; 2] {
+        [self, Self { x: self.y, y: self.x, offset: -self.offset }]
+    }
+
+    /// The four ways in which a lower bound carries over: to `x` from `y`.
+    fn bound_rules(self) -> [Self; 4] {
+        let ([a, b], [c, d]) = (self.sides(), Self { x: -self.x, y: -self.y, offset: -self.offset }.sides());
+        [a, b, c, d]
+    }
+
+    /// Two true atoms that rule the equality out, if bounds or a fixed value do.
+    #[inline]
+    pub fn refutation(self, state: &State) -> Option<[Atom; 2]> {
+        for Self { x, y, offset } in self.sides() {
+            let least = i128::from(state.min(y)) + offset;
+            if least > state.max(x).into() {
+                return Some([y.at_least(i128::from(state.max(x)) + 1 - offset), state.upper(x)]);
+            }
+            if state.is_fixed(y.var) && state.is_false(x.is(least)) {
+                return Some([y.is(state.min(y)), !x.is(least)]);
+            }
+        }
+        None
+    }
+
+    /// Enforces the equality, which the true atoms `because` imply. Bounds are posted with the lazy notes
+    /// `first_note..first_note + 4`, for `explain_bound`.
+    pub fn enforce(self, state: &mut State, because: [Atom; 2], first_note: usize) -> Outcome {
+        for Self { x, y, offset } in self.sides() {
+            if state.is_fixed(y.var) {
+                let value = state.min(y);
+                return state.imply(x.is(i128::from(value) + offset), &[y.is(value), because[0], because[1]]);
+            }
+        }
+        for (rule, Self { x, y, offset }) in self.bound_rules().into_iter().enumerate() {
+            state.post(x.at_least(i128::from(state.min(y)) + offset), state.lazy(first_note + rule))?;
+        }
+        let width = state.max(self.x).abs_diff(state.min(self.x));
+        if width > MAX_WIDTH_BY_VALUE || state.size(self.x.var).min(state.size(self.y.var)) > width {
+            return Ok(());
+        }
+        state.spend(width as usize);
+        for Self { x, y, offset } in self.sides() {
+            let mut from = state.min(x.var);
+            while let Some(value) = state.next_value(x.var, from) {
+                let missing = !y.is(i128::from(x.apply(value)) - offset);
+                if state.is_true(missing) {
+                    state.imply(x.var.is_not(value), &[missing, because[0], because[1]])?;
+                }
+                from = value + 1;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn explain_bound(self, atom: Atom, rule: usize) -> Atom {
+        debug_assert!(matches!(atom.op, Op::Ge | Op::Le));
+        let Self { x, y, offset } = self.bound_rules()[rule];
+        y.at_least(i128::from(x.apply(atom.value)) - offset)
+    }
+
+    pub fn driver(self, rule: usize) -> Signed {
+        self.bound_rules()[rule].y
+    }
+}
+
+struct Conditional {
+    equality: Equality,
+    condition: Atom,
+}
+
+impl Propagator for Conditional {
+    fn name(&self) -> &'static str {
+        "equal"
+    }
+
+    fn priority(&self) -> Priority {
+        Priority::Cheap
+    }
+
+    fn propagate(&mut self, state: &mut State) -> Outcome {
+        if state.is_false(self.condition) {
+            Ok(())
+        } else if let Some(refutation) = self.equality.refutation(state) {
+            state.imply(!self.condition, &refutation)
+        } else if state.is_true(self.condition) {
+            self.equality.enforce(state, [self.condition, Atom::TRUE], 0)
+        } else {
+            Ok(())
+        }
+    }
+
+    fn explain(&mut self, _past: Past, atom: Atom, note: u32, reason: &mut Vec<Atom>) {
+        reason.extend([self.condition, self.equality.explain_bound(atom, note as usize)]);
+    }
+
+    fn driver(&self, _past: Past, note: u32) -> Option<Signed> {
+        Some(self.equality.driver(note as usize))
+    }
+}

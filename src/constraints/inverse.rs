@@ -1,0 +1,83 @@
+//! Two arrays are each other's inverse: `forward[i] = j` exactly when `backward[j] = i`.
+
+use super::boolean;
+use super::element::Index;
+use crate::engine::{Engine, Events, Outcome, Priority, Propagator, State};
+
+/// Up to this many live pairs, each gets two clauses, which are faster than the propagator but cost memory.
+const MAX_PAIRS_AS_CLAUSES: u64 = 100_000;
+
+/// Each index of one array ranges over the positions of the other.
+pub fn post(engine: &mut Engine, forward: Vec<Index>, backward: Vec<Index>) -> Outcome {
+    forward.iter().chain(&backward).try_for_each(|index| index.confine(engine))?;
+    if forward.iter().map(|index| engine.state.size(index.var)).sum::<u64>() > MAX_PAIRS_AS_CLAUSES {
+        post_propagator(engine, forward, backward);
+        return Ok(());
+    }
+    for (i, f) in forward.iter().enumerate() {
+        for (j, g) in backward.iter().enumerate() {
+            boolean::post_equivalent(engine, f.at(j), g.at(i))?;
+        }
+    }
+    Ok(())
+}
+
+fn post_propagator(engine: &mut Engine, forward: Vec<Index>, backward: Vec<Index>) {
+    let all = forward.iter().chain(&backward).enumerate();
+    let triggers: Vec<_> = all.map(|(tag, index)| index.var.on(Events::ANY).tagged(tag)).collect();
+    engine.add(Inverse { forward, backward }, triggers);
+}
+
+struct Inverse {
+    forward: Vec<Index>,
+    backward: Vec<Index>,
+}
+
+impl Propagator for Inverse {
+    fn name(&self) -> &'static str {
+        "inverse"
+    }
+
+    fn priority(&self) -> Priority {
+        Priority::Linear
+    }
+
+    fn propagate(&mut self, state: &mut State) -> Outcome {
+        while let Some(tag) = state.take_woken() {
+            let (i, own, others) = match tag.checked_sub(self.forward.len()) {
+                None => (tag, self.forward[tag], &self.backward),
+                Some(j) => (j, self.backward[j], &self.forward),
+            };
+            if let Some(j) = own.position(state) {
+                state.imply(others[j].at(i), &[own.at(j)])?;
+            }
+            state.spend(others.len());
+            for (j, other) in others.iter().enumerate() {
+                if !own.allows(state, j) {
+                    state.imply(!other.at(i), &[!own.at(j)])?;
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::IntSet;
+    use crate::testing::count_leaves;
+
+    #[test]
+    fn the_propagator_lists_each_permutation_once() {
+        let mut engine = Engine::new();
+        let mut array = |first: i64| -> Vec<Index> {
+            (0..4)
+                .map(|_| Index { var: engine.state.new_var(&IntSet::range(first, first + 3)), first, len: 4 })
+                .collect()
+        };
+        let (forward, backward) = (array(-2), array(5));
+        post_propagator(&mut engine, forward, backward);
+        assert_eq!(count_leaves(&mut engine), 24);
+    }
+}

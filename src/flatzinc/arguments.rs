@@ -1,0 +1,167 @@
+//! Resolves names, and converts expressions to the types that constraints and annotations take.
+
+use std::borrow::Cow;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use hashbrown::HashMap;
+
+use super::syntax::{Expr, FLOATS_UNSUPPORTED};
+use crate::model::{Cells, IntSet, Model, VarId};
+
+#[derive(Clone, Debug)]
+pub enum Value {
+    Int(i64),
+    Bool(bool),
+    Float(f64),
+    Set(IntSet),
+    Var(VarId),
+    Ints(Arc<[i64]>),
+    Array(Rc<[Value]>),
+    Opaque,
+}
+
+impl Value {
+    pub fn len(&self) -> Option<usize> {
+        match self {
+            Self::Ints(values) => Some(values.len()),
+            Self::Array(values) => Some(values.len()),
+            _ => None,
+        }
+    }
+
+    fn mismatch<T>(&self, wanted: &str) -> Result<T, String> {
+        let found = match self {
+            Self::Int(_) => "an integer",
+            Self::Bool(_) => "a Boolean",
+            Self::Float(_) => return Err(FLOATS_UNSUPPORTED.into()),
+            Self::Set(_) => "a set",
+            Self::Var(_) => "a variable",
+            Self::Ints(_) | Self::Array(_) => "an array",
+            Self::Opaque => "something else",
+        };
+        Err(format!("expected {wanted}, found {found}"))
+    }
+
+    fn int(&self) -> Result<i64, String> {
+        match self {
+            Self::Int(value) => Ok(*value),
+            Self::Bool(value) => Ok((*value).into()),
+            other => other.mismatch("an integer"),
+        }
+    }
+}
+
+/// The model under construction, and the names declared so far.
+#[derive(Default)]
+pub struct Scope<'a> {
+    pub model: Model,
+    names: HashMap<Cow<'a, str>, Value>,
+}
+
+impl<'a> Scope<'a> {
+    pub fn declare(&mut self, name: Cow<'a, str>, value: Value) -> Result<(), String> {
+        match self.names.entry(name) {
+            hashbrown::hash_map::Entry::Occupied(entry) => Err(format!("`{}` is declared twice", entry.key())),
+            hashbrown::hash_map::Entry::Vacant(entry) => {
+                entry.insert(value);
+                Ok(())
+            }
+        }
+    }
+
+    pub fn value(&self, expr: &Expr) -> Result<Value, String> {
+        Ok(match expr {
+            Expr::Int(value) => Value::Int(*value),
+            Expr::Bool(value) => Value::Bool(*value),
+            Expr::Float(value) => Value::Float(*value),
+            Expr::Set(set) => Value::Set(set.clone()),
+            Expr::Ints(values) => Value::Ints(values.clone()),
+            Expr::Name(name) => {
+                self.names.get(name.as_ref()).ok_or_else(|| format!("`{name}` is not declared"))?.clone()
+            }
+            Expr::Array(items) => Value::Array(items.iter().map(|item| self.element(item)).collect::<Result<_, _>>()?),
+            Expr::Opaque | Expr::Call(..) => Value::Opaque,
+        })
+    }
+
+    fn element(&self, expr: &Expr) -> Result<Value, String> {
+        let value = self.value(expr)?;
+        if value.len().is_some() { Err("an array cannot hold an array".into()) } else { Ok(value) }
+    }
+
+    pub fn int(&self, expr: &Expr) -> Result<i64, String> {
+        self.value(expr)?.int()
+    }
+
+    pub fn float(&self, expr: &Expr) -> Result<f64, String> {
+        match self.value(expr)? {
+            Value::Float(value) => Ok(value),
+            other => other.int().map(|value| value as f64),
+        }
+    }
+
+    pub fn ints(&self, expr: &Expr) -> Result<Arc<[i64]>, String> {
+        match self.value(expr)? {
+            Value::Ints(values) => Ok(values),
+            Value::Array(values) => values.iter().map(Value::int).collect(),
+            other => other.mismatch("an array of integers"),
+        }
+    }
+
+    pub fn set(&self, expr: &Expr) -> Result<IntSet, String> {
+        match self.value(expr)? {
+            Value::Set(set) => Ok(set),
+            other => other.mismatch("a set of integers"),
+        }
+    }
+
+    fn var_of(&mut self, value: &Value) -> Result<VarId, String> {
+        match value {
+            Value::Var(var) => Ok(*var),
+            Value::Int(_) | Value::Bool(_) => Ok(self.model.constant(value.int()?)),
+            other => other.mismatch("a variable"),
+        }
+    }
+
+    pub fn var(&mut self, expr: &Expr) -> Result<VarId, String> {
+        self.var_of(&self.value(expr)?)
+    }
+
+    pub fn vars(&mut self, expr: &Expr) -> Result<Vec<VarId>, String> {
+        match self.value(expr)? {
+            Value::Ints(values) => Ok(values.iter().map(|&value| self.model.constant(value)).collect()),
+            Value::Array(values) => values.iter().map(|value| self.var_of(value)).collect(),
+            other => other.mismatch("an array of variables"),
+        }
+    }
+
+    fn require_bool(&self, var: VarId) -> Result<VarId, String> {
+        match self.model.domain(var).bounds() {
+            Some((min, max)) if min < 0 || max > 1 => Err("expected a Boolean, found an integer".into()),
+            _ => Ok(var),
+        }
+    }
+
+    pub fn bool_var(&mut self, expr: &Expr) -> Result<VarId, String> {
+        let var = self.var(expr)?;
+        self.require_bool(var)
+    }
+
+    pub fn bool_vars(&mut self, expr: &Expr) -> Result<Vec<VarId>, String> {
+        self.vars(expr)?.into_iter().map(|var| self.require_bool(var)).collect()
+    }
+
+    pub fn cells(&mut self, expr: &Expr) -> Result<Cells, String> {
+        self.ints(expr).map(Cells::Fixed).or_else(|_| self.vars(expr).map(Cells::Vars))
+    }
+
+    pub fn is_bool(&self, value: &Value) -> bool {
+        match value {
+            Value::Bool(_) => true,
+            Value::Var(var) => self.model.variables[var.index()].is_bool,
+            Value::Array(values) => values.first().is_some_and(|value| self.is_bool(value)),
+            _ => false,
+        }
+    }
+}

@@ -1,0 +1,211 @@
+//! The JSON form of FlatZinc. Items stay raw until they are built, so that a fault can name its line.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+
+use serde::Deserialize;
+use serde::de::{Deserializer, Error, MapAccess, SeqAccess, Visitor};
+use serde_json::value::RawValue;
+
+use super::builder::Builder;
+use super::syntax::{Expr, FLOATS_UNSUPPORTED, SETS_NEED_THE_LIBRARY, VarType, checked_value};
+use super::{Diagnostic, Parsed};
+use crate::model::IntSet;
+
+#[derive(Deserialize)]
+struct Document<'a> {
+    #[serde(borrow, default)]
+    variables: BTreeMap<Cow<'a, str>, &'a RawValue>,
+    #[serde(borrow, default)]
+    arrays: BTreeMap<Cow<'a, str>, &'a RawValue>,
+    #[serde(borrow, default)]
+    constraints: Vec<&'a RawValue>,
+    #[serde(borrow, default)]
+    output: Vec<&'a RawValue>,
+    #[serde(borrow)]
+    solve: &'a RawValue,
+}
+
+#[derive(Deserialize)]
+struct VariableItem<'a> {
+    #[serde(rename = "type")]
+    kind: String,
+    #[serde(borrow)]
+    domain: Option<Expr<'a>>,
+    #[serde(borrow)]
+    rhs: Option<Expr<'a>>,
+    #[serde(default)]
+    introduced: bool,
+}
+
+#[derive(Deserialize)]
+struct ArrayItem<'a> {
+    #[serde(borrow)]
+    a: Expr<'a>,
+}
+
+#[derive(Deserialize)]
+struct ConstraintItem<'a> {
+    #[serde(borrow)]
+    id: Cow<'a, str>,
+    #[serde(borrow)]
+    args: Vec<Expr<'a>>,
+    #[serde(borrow, default)]
+    ann: Vec<Expr<'a>>,
+}
+
+#[derive(Deserialize)]
+struct SolveItem<'a> {
+    method: String,
+    #[serde(borrow)]
+    objective: Option<Expr<'a>>,
+    #[serde(borrow, default)]
+    ann: Vec<Expr<'a>>,
+}
+
+pub fn read(bytes: &[u8]) -> Result<Parsed, Diagnostic> {
+    let document: Document = serde_json::from_slice(bytes).map_err(|error| syntax_fault(&error, 1))?;
+    let line_ends = bytes.iter().enumerate().filter(|(_, byte)| **byte == b'\n').map(|(at, _)| at).collect();
+    let mut reader = Reader { base: bytes.as_ptr() as usize, line_ends, builder: Builder::default() };
+    for (name, raw) in in_file_order(document.variables) {
+        reader.build(raw, |builder, item: VariableItem| {
+            builder.variable(name, &var_type(&item)?, item.introduced, item.rhs.as_ref())
+        })?;
+    }
+    for (name, raw) in in_file_order(document.arrays) {
+        reader.build(raw, |builder, item: ArrayItem| builder.definition(name, None, None, &item.a))?;
+    }
+    for raw in document.constraints {
+        reader.build(raw, |builder, item: ConstraintItem| builder.constraint(&item.id, &item.args, &item.ann))?;
+    }
+    for raw in document.output {
+        reader.build(raw, |builder, name: String| builder.output_as_defined(&name))?;
+    }
+    reader.build(document.solve, |builder, item: SolveItem| {
+        builder.solve(&item.method, item.objective.as_ref(), &item.ann)
+    })?;
+    Ok(reader.builder.finish())
+}
+
+fn in_file_order<'a>(items: BTreeMap<Cow<'a, str>, &'a RawValue>) -> Vec<(Cow<'a, str>, &'a RawValue)> {
+    let mut items: Vec<_> = items.into_iter().collect();
+    items.sort_by_key(|(_, raw)| raw.get().as_ptr());
+    items
+}
+
+fn syntax_fault(error: &serde_json::Error, first_line: usize) -> Diagnostic {
+    let text = error.to_string();
+    let message = text.rsplit_once(" at line ").map_or(text.as_str(), |(cause, _)| cause).to_string();
+    Diagnostic { line: first_line + error.line().saturating_sub(1), message }
+}
+
+struct Reader<'a> {
+    base: usize,
+    line_ends: Vec<usize>,
+    builder: Builder<'a>,
+}
+
+impl<'a> Reader<'a> {
+    fn build<T: Deserialize<'a>>(
+        &mut self,
+        raw: &'a RawValue,
+        add: impl FnOnce(&mut Builder<'a>, T) -> Result<(), String>,
+    ) -> Result<(), Diagnostic> {
+        let offset = raw.get().as_ptr() as usize - self.base;
+        let line = self.line_ends.partition_point(|&end| end < offset) + 1;
+        self.builder.line = line;
+        let item = serde_json::from_str(raw.get()).map_err(|error| syntax_fault(&error, line))?;
+        add(&mut self.builder, item).map_err(|message| Diagnostic { line, message })
+    }
+}
+
+fn var_type(item: &VariableItem) -> Result<VarType, String> {
+    match (item.kind.as_str(), &item.domain) {
+        ("bool", _) => Ok(VarType::Bool),
+        ("int", None) => Ok(VarType::Int(IntSet::unbounded())),
+        ("int", Some(domain)) => int_ranges(domain).map(VarType::Int).ok_or("a domain must list integer ranges".into()),
+        ("float", _) => Err(FLOATS_UNSUPPORTED.into()),
+        ("set of int", _) => Err(SETS_NEED_THE_LIBRARY.into()),
+        (other, _) => Err(format!("unknown type `{other}`")),
+    }
+}
+
+fn int_ranges(expr: &Expr) -> Option<IntSet> {
+    let range = |pair: &Expr| match pair {
+        Expr::Ints(pair) if pair.len() == 2 => Some((pair[0], pair[1])),
+        _ => None,
+    };
+    match expr {
+        Expr::Ints(none) if none.is_empty() => Some(IntSet::default()),
+        Expr::Array(pairs) => pairs.iter().map(range).collect::<Option<Vec<_>>>().map(IntSet::from_ranges),
+        _ => None,
+    }
+}
+
+impl<'de: 'a, 'a> Deserialize<'de> for Expr<'a> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_any(ExprVisitor)
+    }
+}
+
+struct ExprVisitor;
+
+impl<'de> Visitor<'de> for ExprVisitor {
+    type Value = Expr<'de>;
+
+    fn expecting(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.write_str("a FlatZinc expression")
+    }
+
+    fn visit_bool<E>(self, value: bool) -> Result<Self::Value, E> {
+        Ok(Expr::Bool(value))
+    }
+
+    fn visit_i64<E: Error>(self, value: i64) -> Result<Self::Value, E> {
+        checked_value(value.into()).map(Expr::Int).map_err(E::custom)
+    }
+
+    fn visit_u64<E: Error>(self, value: u64) -> Result<Self::Value, E> {
+        checked_value(value.into()).map(Expr::Int).map_err(E::custom)
+    }
+
+    fn visit_f64<E>(self, value: f64) -> Result<Self::Value, E> {
+        Ok(Expr::Float(value))
+    }
+
+    fn visit_borrowed_str<E>(self, name: &'de str) -> Result<Self::Value, E> {
+        Ok(Expr::Name(name.into()))
+    }
+
+    fn visit_str<E>(self, name: &str) -> Result<Self::Value, E> {
+        Ok(Expr::Name(name.to_string().into()))
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Self::Value, A::Error> {
+        let mut ints = Vec::new();
+        while let Some(item) = items.next_element()? {
+            let Expr::Int(value) = item else {
+                let mut all: Vec<_> = ints.into_iter().map(Expr::Int).chain([item]).collect();
+                while let Some(item) = items.next_element()? {
+                    all.push(item);
+                }
+                return Ok(Expr::Array(all));
+            };
+            ints.push(value);
+        }
+        Ok(Expr::Ints(ints.into()))
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut fields: A) -> Result<Self::Value, A::Error> {
+        let (mut id, mut arguments, mut literal) = (None, Vec::new(), Expr::Opaque);
+        while let Some(key) = fields.next_key::<String>()? {
+            match key.as_str() {
+                "id" => id = Some(fields.next_value::<String>()?),
+                "args" => arguments = fields.next_value()?,
+                "set" => literal = int_ranges(&fields.next_value()?).map_or(Expr::Opaque, Expr::Set),
+                _ => drop(fields.next_value::<serde::de::IgnoredAny>()?),
+            }
+        }
+        Ok(id.map_or(literal, |id| Expr::Call(id.into(), arguments)))
+    }
+}

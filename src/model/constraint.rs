@@ -1,0 +1,284 @@
+//! The kinds of constraint. Every FlatZinc builtin and native global is one of these.
+
+use std::sync::Arc;
+
+use super::{IntSet, VarId};
+
+/// A Boolean variable or its negation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Literal {
+    pub var: VarId,
+    pub positive: bool,
+}
+
+impl Literal {
+    pub fn positive(var: VarId) -> Self {
+        Self { var, positive: true }
+    }
+}
+
+impl std::ops::Not for Literal {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        Self { var: self.var, positive: !self.positive }
+    }
+}
+
+/// When a constraint must hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Condition {
+    Always,
+    If(Literal),
+    Iff(Literal),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Relation {
+    Le,
+    Eq,
+    Ne,
+}
+
+/// The strength of propagation that an annotation asks for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Consistency {
+    #[default]
+    Unspecified,
+    Value,
+    Bounds,
+    Domain,
+}
+
+/// `sum(coefficient * variable)` stands in `relation` to `rhs`.
+#[derive(Clone, Debug)]
+pub struct Linear {
+    pub terms: Vec<(i64, VarId)>,
+    pub relation: Relation,
+    pub rhs: i128,
+    pub condition: Condition,
+    pub consistency: Consistency,
+}
+
+impl Linear {
+    pub fn new(terms: Vec<(i64, VarId)>, relation: Relation, rhs: i128) -> Self {
+        Self { terms, relation, rhs, condition: Condition::Always, consistency: Consistency::Unspecified }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operator {
+    Times,
+    /// Rounds toward zero.
+    Div,
+    /// Takes the sign of the dividend.
+    Mod,
+    /// `1 div x^-y` for a negative exponent.
+    Pow,
+}
+
+/// The array of an element constraint.
+#[derive(Clone, Debug)]
+pub enum Cells {
+    Fixed(Arc<[i64]>),
+    Vars(Vec<VarId>),
+}
+
+impl Cells {
+    pub fn len(&self) -> usize {
+        match self {
+            Self::Fixed(values) => values.len(),
+            Self::Vars(vars) => vars.len(),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Task {
+    pub start: VarId,
+    pub duration: VarId,
+}
+
+/// `succ[i] - first` is the node that follows node `i`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Circuit {
+    pub succ: Vec<VarId>,
+    pub first: i64,
+    /// `subcircuit`: a node may be left out by following itself.
+    pub optional: bool,
+}
+
+#[derive(Clone, Debug)]
+pub enum Constraint {
+    Linear(Linear),
+    Clause {
+        literals: Vec<Literal>,
+        condition: Condition,
+    },
+    /// An odd number of the variables is true.
+    Xor(Vec<VarId>),
+    Member {
+        var: VarId,
+        set: IntSet,
+        condition: Condition,
+    },
+    Arithmetic {
+        operator: Operator,
+        left: VarId,
+        right: VarId,
+        result: VarId,
+    },
+    Abs {
+        var: VarId,
+        result: VarId,
+    },
+    Extremum {
+        maximum: bool,
+        vars: Vec<VarId>,
+        result: VarId,
+    },
+    /// `result = cells[index - first]`.
+    Element {
+        index: VarId,
+        first: i64,
+        cells: Cells,
+        result: VarId,
+    },
+    /// The same for a matrix stored row by row. Each index comes with its inclusive range.
+    Element2d {
+        row: (VarId, i64, i64),
+        column: (VarId, i64, i64),
+        cells: Cells,
+        result: VarId,
+    },
+    AllDifferent {
+        vars: Vec<VarId>,
+        consistency: Consistency,
+    },
+    /// Each array comes with its first index.
+    Inverse {
+        forward: (Vec<VarId>, i64),
+        backward: (Vec<VarId>, i64),
+    },
+    Table {
+        vars: Vec<VarId>,
+        rows: Arc<[i64]>,
+    },
+    Cumulative {
+        tasks: Vec<Task>,
+        usage: Vec<VarId>,
+        capacity: VarId,
+    },
+    /// Unless `strict`, a task of no duration may lie inside another.
+    Disjunctive {
+        tasks: Vec<Task>,
+        strict: bool,
+    },
+    Circuit(Circuit),
+    /// `costs` is the square matrix, row by row.
+    WeightedCircuit {
+        circuit: Circuit,
+        costs: Arc<[i64]>,
+        total: VarId,
+    },
+    TimedCircuit {
+        circuit: Circuit,
+        depot: usize,
+        travel: Arc<[i64]>,
+        start: Vec<VarId>,
+        finish: VarId,
+    },
+    /// Node `i` is on circuit `tour[i]`, counted from 1, or on none for 0. The circuit is `optional`.
+    WeightedSubcircuits {
+        circuit: Circuit,
+        tour: Vec<VarId>,
+        costs: Arc<[i64]>,
+        tour_cost: Vec<VarId>,
+        total: VarId,
+    },
+}
+
+/// Expands to a walk over the variables of a constraint, by shared or by mutable reference.
+macro_rules! visit_vars {
+    ($constraint:expr, $visit:ident) => {{
+        let condition = match $constraint {
+            Constraint::Linear(Linear { condition, .. })
+            | Constraint::Clause { condition, .. }
+            | Constraint::Member { condition, .. } => Some(condition),
+            _ => None,
+        };
+        if let Some(Condition::If(Literal { var, .. }) | Condition::Iff(Literal { var, .. })) = condition {
+            $visit(var);
+        }
+        if let Constraint::Element { cells: Cells::Vars(vars), .. }
+        | Constraint::Element2d { cells: Cells::Vars(vars), .. } = $constraint
+        {
+            for var in vars {
+                $visit(var);
+            }
+        }
+        if let Constraint::Cumulative { tasks, .. } | Constraint::Disjunctive { tasks, .. } = $constraint {
+            for Task { start, duration } in tasks {
+                $visit(start);
+                $visit(duration);
+            }
+        }
+        match $constraint {
+            Constraint::Linear(Linear { terms, .. }) => terms.into_iter().for_each(|(_, var)| $visit(var)),
+            Constraint::Clause { literals, .. } => literals.into_iter().for_each(|Literal { var, .. }| $visit(var)),
+            Constraint::Member { var, .. } => $visit(var),
+            Constraint::Abs { var, result } | Constraint::Element { index: var, result, .. } => {
+                [var, result].into_iter().for_each($visit)
+            }
+            Constraint::Arithmetic { left, right, result, .. }
+            | Constraint::Element2d { row: (left, ..), column: (right, ..), result, .. } => {
+                [left, right, result].into_iter().for_each($visit)
+            }
+            Constraint::Xor(vars)
+            | Constraint::AllDifferent { vars, .. }
+            | Constraint::Table { vars, .. }
+            | Constraint::Circuit(Circuit { succ: vars, .. }) => vars.into_iter().for_each($visit),
+            Constraint::Extremum { vars, result: last, .. }
+            | Constraint::Cumulative { usage: vars, capacity: last, .. }
+            | Constraint::WeightedCircuit { circuit: Circuit { succ: vars, .. }, total: last, .. } => {
+                vars.into_iter().chain([last]).for_each($visit)
+            }
+            Constraint::Inverse { forward: (forward, _), backward: (backward, _) } => {
+                forward.into_iter().chain(backward).for_each($visit)
+            }
+            Constraint::TimedCircuit { circuit: Circuit { succ, .. }, start, finish, .. } => {
+                succ.into_iter().chain(start).chain([finish]).for_each($visit)
+            }
+            Constraint::WeightedSubcircuits { circuit: Circuit { succ, .. }, tour, tour_cost, total, .. } => {
+                succ.into_iter().chain(tour).chain(tour_cost).chain([total]).for_each($visit)
+            }
+            Constraint::Disjunctive { .. } => {}
+        }
+    }};
+}
+
+impl Constraint {
+    pub fn visit_vars(&self, mut visit: impl FnMut(VarId)) {
+        let mut visit = |var: &VarId| visit(*var);
+        visit_vars!(self, visit)
+    }
+
+    pub fn vars(&self) -> Vec<VarId> {
+        let mut vars = Vec::new();
+        self.visit_vars(|var| vars.push(var));
+        vars
+    }
+
+    pub fn condition_mut(&mut self) -> Option<&mut Condition> {
+        match self {
+            Self::Linear(Linear { condition, .. })
+            | Self::Clause { condition, .. }
+            | Self::Member { condition, .. } => Some(condition),
+            _ => None,
+        }
+    }
+
+    pub fn visit_vars_mut(&mut self, mut visit: impl FnMut(&mut VarId)) {
+        visit_vars!(self, visit)
+    }
+}

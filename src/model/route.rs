@@ -1,0 +1,132 @@
+//! What is known about a circuit beyond its successors. All of it is implied by the model's constraints.
+
+use super::{Circuit, VarId};
+use crate::graph::Matrix;
+
+#[derive(Clone, Debug)]
+pub struct Route {
+    pub circuit: Circuit,
+    /// The sums that something holds down, the one under most pressure first.
+    pub sums: Vec<ArcSum>,
+    pub timing: Option<Timing>,
+    pub fleet: Option<Fleet>,
+    /// Pairs of arcs of which at most one is used.
+    pub exclusions: Vec<[(usize, usize); 2]>,
+    /// For `weighted_subcircuits`: the tour of each node, and the cost of each tour.
+    pub tours: Option<(Vec<VarId>, Matrix, Vec<VarId>)>,
+    /// The objective is the longest of several routes or tours, not their sum.
+    pub minimises_longest: bool,
+    /// No other constraint of the model restricts the successors, as far as presolve can see.
+    pub is_plain: bool,
+}
+
+/// What holds a quantity down.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Pressure {
+    #[default]
+    None,
+    Limit,
+    Objective,
+}
+
+/// A variable or its negative.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Stamp {
+    pub var: VarId,
+    pub negated: bool,
+}
+
+/// `total` is the sum of the costs of the arcs used, loops included.
+#[derive(Clone, Debug)]
+pub struct ArcSum {
+    pub costs: Matrix,
+    pub total: Stamp,
+    pub pressure: Pressure,
+}
+
+/// A resource that grows along the one tour. Using arc `(i, j)` implies `start[j] >= start[i] + travel[i][j]`,
+/// with `finish` in place of `start[depot]` on the left. Travel is never negative, except from and to the depot.
+#[derive(Clone, Debug)]
+pub struct Timing {
+    pub depot: usize,
+    pub start: Vec<Stamp>,
+    pub finish: Stamp,
+    pub travel: Matrix,
+    /// Pairs of nodes, neither of them the depot, of which the first is visited before the second.
+    pub precedences: Vec<(usize, usize)>,
+    /// The node at which the objective holds the time down, waiting included: the depot, or a fixed last node.
+    pub goal: Option<usize>,
+}
+
+/// A giant tour: the depots cut it into the routes of several vehicles.
+#[derive(Clone, Debug)]
+pub struct Fleet {
+    pub is_depot: Vec<bool>,
+    pub capacity: Option<Capacity>,
+    /// Using arc `(i, j)` implies `values[j] >= values[i] + steps[i][j]`.
+    pub resources: Vec<(Vec<Stamp>, Matrix)>,
+    /// The vehicles' first nodes, if any two vehicles can swap their routes without changing anything else.
+    pub interchangeable: Vec<usize>,
+}
+
+/// The demands on one route, which are never negative, add up to at most `limit`.
+#[derive(Clone, Debug)]
+pub struct Capacity {
+    pub demand: Vec<i64>,
+    pub limit: i64,
+}
+
+impl Route {
+    pub fn new(circuit: Circuit) -> Self {
+        Self {
+            circuit,
+            sums: Vec::new(),
+            timing: None,
+            fleet: None,
+            exclusions: Vec::new(),
+            tours: None,
+            minimises_longest: false,
+            is_plain: false,
+        }
+    }
+
+    /// What was recognised, in a sentence or two.
+    pub fn describe(&self) -> String {
+        let kind = match (&self.tours, self.circuit.optional) {
+            (Some((_, _, costs)), _) => format!("up to {} tours", costs.len()),
+            (None, true) => "a subcircuit".into(),
+            (None, false) => "a circuit".into(),
+        };
+        let mut found: Vec<String> = self
+            .sums
+            .iter()
+            .map(|sum| {
+                if sum.pressure == Pressure::Objective { "a cost to optimise" } else { "a cost with a limit" }.into()
+            })
+            .collect();
+        if let Some(Timing { depot, precedences, goal, .. }) = &self.timing {
+            found.push(format!("a resource that grows from node {}", self.circuit.first + *depot as i64));
+            found.extend(goal.map(|_| "a finishing time to minimise".into()));
+            found.extend((!precedences.is_empty()).then(|| format!("{} precedences", precedences.len())));
+        }
+        if let Some(Fleet { is_depot, capacity, interchangeable, .. }) = &self.fleet {
+            found.push(format!("{} depot copies", is_depot.iter().filter(|&&is_depot| is_depot).count()));
+            found.extend(capacity.as_ref().map(|capacity| format!("a capacity of {}", capacity.limit)));
+            found.extend(
+                (!interchangeable.is_empty()).then(|| format!("{} interchangeable vehicles", interchangeable.len())),
+            );
+        }
+        found.extend((!self.is_plain).then(|| "side constraints".into()));
+        let mut text = format!("recognised {kind} on {} nodes", self.circuit.succ.len());
+        if !found.is_empty() {
+            text += &format!(", with {}", found.join(", "));
+        }
+        if self.sums.is_empty()
+            && self.tours.is_none()
+            && self.timing.as_ref().is_none_or(|timing| timing.goal.is_none())
+        {
+            text += "; no cost was recognised for it: if it has one, state that with weighted_circuit";
+        }
+        text
+    }
+}
