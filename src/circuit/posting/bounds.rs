@@ -1,0 +1,161 @@
+//! Chooses and posts the bounds of a route.
+
+use std::rc::Rc;
+
+use super::PostedRoute;
+use crate::circuit::cost::{self, Target, Variant, lp};
+use crate::circuit::network::Network;
+use crate::circuit::{Blame, Bound, Filter, Settings, structure};
+use crate::engine::{Conflict, Engine, Outcome, Priority, Signed, State};
+use crate::model::{ArcSum, Capacity, Pressure};
+use crate::relax::cuts::Shape;
+use crate::relax::lp::{Block, Budget, Cut};
+
+/// Under time windows, symmetric costs get an LP on edges if at most this share of the arcs has lost its reverse.
+const MAX_ONE_WAY_SHARE: f64 = 0.1;
+
+impl PostedRoute<'_> {
+    /// The engine must have propagated the model's constraints.
+    pub fn post_bounds(&mut self, engine: &mut Engine, settings: &Settings) -> Outcome {
+        let uses_paths = [Bound::NPath, Bound::LnPath].iter().any(|bound| settings.bounds.contains(bound));
+        let positions = self.post_order(engine, settings, uses_paths)?;
+        engine.propagate_up_to(Priority::Structure)?;
+        if let Some((timetable, windows)) = self.timetable.as_ref().zip(self.windows.as_mut())
+            && !timetable.refresh(windows, engine.state.root())
+        {
+            return engine.state.fail(&[]);
+        }
+        let (route, mut uses_edges) = (self.route, false);
+        for (number, (sum, &total)) in route.sums.iter().zip(&self.totals).enumerate().filter(|_| self.graph.len() >= 3)
+        {
+            let directed = Rc::new(Network::directed(self.graph.clone(), sum.costs.clone()));
+            let explains = settings.blame == Blame::Arcs || (settings.blame == Blame::Auto && !route.is_plain);
+            // Only the first sum's bounds guide the search.
+            let guide = if number == 0 { self.guide.clone() } else { Rc::default() };
+            let on = |network: &Rc<Network>| Target {
+                network: network.clone(),
+                total,
+                guide: guide.clone(),
+                rounds: settings.rounds,
+                explains,
+            };
+            let is_chosen = |bound: Bound| settings.bound(bound, false).is_on();
+            // One LP is enough, because the other sums are rows of it.
+            if settings.bound(Bound::Lp, true).is_on() && number == 0 {
+                let network = Rc::new(self.lp_network(engine, &directed)?);
+                let extras = lp::Extras {
+                    shape: self.shape(&engine.state, &network),
+                    budgets: self.budgets(&engine.state, &network),
+                    known: self.exclusion_cuts(&network),
+                    seed: self.aims.seed,
+                };
+                lp::post(engine, on(&network), extras);
+            }
+            if self.is_one_tour() {
+                if is_chosen(Bound::Tree) {
+                    let network = Rc::new(Network::for_tour(self.graph.clone(), sum.costs.clone(), &engine.state));
+                    uses_edges |= !network.degrees.is_directed();
+                    cost::post_tree(engine, on(&network), Variant::OneTree);
+                }
+                let variants = [
+                    (Bound::Directed, Variant::OneTree),
+                    (Bound::Bst, Variant::BoundingTree),
+                    (Bound::Additive, Variant::Additive),
+                ];
+                variants
+                    .into_iter()
+                    .filter(|(bound, _)| is_chosen(*bound))
+                    .for_each(|(_, variant)| cost::post_tree(engine, on(&directed), variant));
+                if let Some(positions) = positions.clone().filter(|_| uses_paths) {
+                    cost::post_n_path(engine, on(&directed), positions, is_chosen(Bound::LnPath));
+                }
+            }
+            let assignment = settings.bound(Bound::Assignment, number > 0 && sum.pressure == Pressure::Objective);
+            if assignment.is_on() || is_chosen(Bound::AssignmentExact) {
+                cost::post_assignment(engine, on(&directed), is_chosen(Bound::AssignmentExact), assignment.throttle());
+            }
+            if route.circuit.optional && is_chosen(Bound::Steiner) {
+                cost::post_steiner(engine, self.graph.clone(), sum.costs.clone(), total, None, None);
+            }
+        }
+        let steiner = settings.bound(Bound::Steiner, true);
+        if let Some((_, costs, _)) = route.tours.as_ref().filter(|_| steiner.is_on()) {
+            for (tour, total) in self.tours.iter().filter_map(|(tour, total)| Some((tour, (*total)?))) {
+                cost::post_steiner(
+                    engine,
+                    self.graph.clone(),
+                    costs.clone(),
+                    total.into(),
+                    Some(tour.members.clone()),
+                    steiner.throttle(),
+                );
+            }
+        }
+        let cutsets = settings.filter(Filter::Cutsets, uses_edges);
+        if cutsets.is_on() && self.is_one_tour() {
+            structure::post_cutsets(engine, self.graph.clone(), cutsets.throttle());
+        }
+        Ok(())
+    }
+
+    fn lp_network(&self, engine: &mut Engine, directed: &Network) -> Result<Network, Conflict> {
+        let (graph, costs, state) = (self.graph.clone(), directed.costs.clone(), &engine.state);
+        if let Some(fleet) = &self.route.fleet {
+            return Network::for_fleet(engine, graph, costs, &fleet.is_depot);
+        }
+        let one_way = || graph.arcs(state).filter(|&(tail, head)| !graph.has(state, head, tail)).count();
+        let has_direction =
+            self.windows.is_some() && one_way() as f64 > MAX_ONE_WAY_SHARE * graph.arc_count(state) as f64;
+        // Two nodes can form a subcircuit, which uses their edge twice.
+        Ok(if self.route.circuit.optional || has_direction {
+            Network::directed(graph, costs)
+        } else {
+            Network::for_tour(graph, costs, state)
+        })
+    }
+
+    /// For each tour, a node that is known to be on it.
+    pub(super) fn roots(&self, state: &State) -> Option<Vec<usize>> {
+        self.tours.iter().map(|(tour, _)| tour.members.iter().position(|&member| state.is_true(member))).collect()
+    }
+
+    fn shape(&self, state: &State, network: &Network) -> Shape {
+        match &self.route.fleet {
+            Some(fleet) => Shape::Routes(fleet.capacity.as_ref().map(|capacity| Capacity {
+                demand: network.nodes.iter().map(|&node| capacity.demand[node]).collect(),
+                limit: capacity.limit,
+            })),
+            None if !self.route.circuit.optional => {
+                Shape::Tour(self.windows.clone().filter(|_| network.degrees.is_directed()).map(Rc::new))
+            }
+            None if self.tours.len() == 1 => Shape::Optional(None),
+            None => self.roots(state).map_or(Shape::Cycles, |roots| {
+                Shape::Optional(Some(roots.into_iter().map(|root| root as u32).collect()))
+            }),
+        }
+    }
+
+    fn budgets(&self, state: &State, network: &Network) -> Vec<Budget> {
+        let budget = |(sum, &total): (&ArcSum, &Signed)| {
+            let limit = i64::try_from(i128::from(state.max(total)) - network.constant(state, &sum.costs)).ok()?;
+            Some(Budget { costs: network.project(state, &sum.costs), limit })
+        };
+        self.route.sums.iter().zip(&self.totals).skip(1).filter_map(budget).collect()
+    }
+
+    /// Two edges exclude each other if their arcs do in all four combinations.
+    fn exclusion_cuts(&self, network: &Network) -> Vec<Cut> {
+        let known: hashbrown::HashSet<_> = self.route.exclusions.iter().flat_map(|&[a, b]| [[a, b], [b, a]]).collect();
+        let ways = |(tail, head): (usize, usize)| {
+            [(tail, head), if network.is_edge(tail, head) { (head, tail) } else { (tail, head) }]
+        };
+        let holds = |&&[a, b]: &&[(usize, usize); 2]| {
+            !ways(a).contains(&b) && ways(a).into_iter().all(|a| ways(b).into_iter().all(|b| known.contains(&[a, b])))
+        };
+        let block = |(tail, head): (usize, usize)| {
+            (if network.is_edge(tail, head) { Block::edge } else { Block::arc })(tail as u32, head as u32, -1)
+        };
+        let pairs = self.route.exclusions.iter().filter(|_| !network.has_depot()).filter(holds);
+        pairs.map(|pair| Cut { blocks: pair.iter().copied().map(block).collect(), least: -1 }).collect()
+    }
+}

@@ -1,0 +1,124 @@
+//! The flags. Those under the heading `OWN` are also offered to MiniZinc, through the solver configuration.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand};
+
+use crate::circuit::{Blame, Bound, Filter, Rounds, Settings};
+use crate::model::{Branching, Model};
+use crate::search::Options;
+
+pub const OWN: &str = "wcircuit's own flags";
+const MAX_THREADS: i64 = 256;
+
+/// A MiniZinc solver for routing.
+#[derive(Parser)]
+#[command(version, args_conflicts_with_subcommands = true, subcommand_negates_reqs = true, args_override_self = true)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub solve: Flags,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Makes `minizinc --solver wcircuit` work, by writing the solver configuration and the library
+    Register {
+        /// Where to write them [default: the user's solver folder]
+        #[arg(long)]
+        dir: Option<PathBuf>,
+        /// Remove them again
+        #[arg(long)]
+        undo: bool,
+    },
+}
+
+#[derive(Args)]
+pub struct Flags {
+    /// FlatZinc, as text or JSON
+    #[arg(required = true)]
+    pub file: Option<PathBuf>,
+    /// Print all solutions, or all improving ones
+    #[arg(short = 'a', long = "all-solutions")]
+    pub all: bool,
+    /// Print the improving solutions of an optimisation problem
+    #[arg(short = 'i', long)]
+    pub intermediate: bool,
+    /// Stop after this many solutions; 0 means all
+    #[arg(short = 'n', long = "num-solutions", value_name = "N")]
+    pub count: Option<u64>,
+    /// Ignore the model's search annotations where that helps
+    #[arg(short = 'f', long = "free-search")]
+    pub free: bool,
+    /// Print statistics
+    #[arg(short = 's', long)]
+    pub statistics: bool,
+    /// Give an account of the solve on standard error
+    #[arg(short = 'v', long)]
+    pub verbose: bool,
+    /// The number of threads
+    #[arg(short = 'p', long = "parallel", value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..=MAX_THREADS))]
+    pub threads: u16,
+    /// The random seed
+    #[arg(short = 'r', long = "random-seed", value_name = "N", default_value_t = 0, allow_negative_numbers = true)]
+    pub seed: i128,
+    /// The time limit in milliseconds; 0 means none
+    #[arg(short = 't', long = "time-limit", value_name = "MS")]
+    pub time_limit: Option<u64>,
+
+    /// The bounds on a circuit's cost, separated by commas
+    #[arg(long, help_heading = OWN, value_delimiter = ',', default_value = "auto")]
+    pub bound: Vec<Bound>,
+    /// The filters on a circuit's graph, separated by commas
+    #[arg(long, help_heading = OWN, value_delimiter = ',', default_value = "auto")]
+    pub filter: Vec<Filter>,
+    /// How to branch on a circuit; anything but auto replaces the model's search
+    #[arg(long, help_heading = OWN, default_value = "auto")]
+    pub branching: Branching,
+    /// How often a bound removes and forces arcs at each search node
+    #[arg(long, help_heading = OWN, default_value = "one")]
+    pub cost_filtering: Rounds,
+    /// What the LP and assignment bounds give as their reason
+    #[arg(long, help_heading = OWN, default_value = "auto")]
+    pub cost_reasons: Blame,
+    /// Search first among this percentage of each node's arcs, the densest, and then widen
+    #[arg(long, help_heading = OWN, value_name = "PERCENT", value_parser = percentage)]
+    pub sparsify: Option<f64>,
+    /// Let no heuristic supply solutions, for comparing fixed searches
+    #[arg(long, help_heading = OWN)]
+    pub strict_search: bool,
+    /// Do not look for costs, time windows or vehicles in the model
+    #[arg(long, help_heading = OWN)]
+    pub no_recognition: bool,
+}
+
+fn percentage(text: &str) -> Result<f64, String> {
+    text.parse()
+        .ok()
+        .filter(|&percent| percent > 0.0 && percent <= 100.0)
+        .ok_or("expected a number above 0 and at most 100".into())
+}
+
+impl Flags {
+    pub fn options(&self, model: &Model) -> Options {
+        let by_default = if self.all || model.objective.is_some() { u64::MAX } else { 1 };
+        Options {
+            max_solutions: self.count.map_or(by_default, |count| if count == 0 { u64::MAX } else { count }),
+            free: self.free,
+            strict: self.strict_search,
+            recognises: !self.no_recognition,
+            seed: self.seed as u64,
+            threads: self.threads.into(),
+            sparsify: self.sparsify,
+            reports: self.verbose,
+            circuit: Settings {
+                bounds: self.bound.clone(),
+                filters: self.filter.clone(),
+                branching: self.branching,
+                rounds: self.cost_filtering,
+                blame: self.cost_reasons,
+            },
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! Moves into the domains what is cheap to see: constraints on one variable, index ranges, and taken successors.
+
+use crate::model::{Cells, Circuit, Condition, Constraint, IntSet, Linear, MAX_VALUE, Model, Relation, VarId};
+
+/// `None` if a domain is empty.
+pub fn tighten(model: &mut Model) -> Option<()> {
+    let mut constraints = std::mem::take(&mut model.constraints);
+    constraints.retain_mut(|constraint| {
+        simplify(model, constraint);
+        !absorb(model, constraint)
+    });
+    // The successors come last, when those that are fixed are known.
+    for constraint in &constraints {
+        if let Constraint::Circuit(circuit)
+        | Constraint::WeightedCircuit { circuit, .. }
+        | Constraint::TimedCircuit { circuit, .. }
+        | Constraint::WeightedSubcircuits { circuit, .. } = constraint
+        {
+            restrict_successors(model, circuit);
+        }
+    }
+    model.constraints = constraints;
+    model.variables.iter().all(|variable| !variable.domain.is_empty()).then_some(())
+}
+
+fn simplify(model: &Model, constraint: &mut Constraint) {
+    if let Some(condition) = constraint.condition_mut()
+        && let Condition::If(literal) | Condition::Iff(literal) = *condition
+        && model.fixed_value(literal.var) == Some(literal.positive.into())
+    {
+        *condition = Condition::Always;
+    }
+    if let Constraint::Element { cells, .. } | Constraint::Element2d { cells, .. } = constraint
+        && let Cells::Vars(vars) = cells
+        && let Some(values) = vars.iter().map(|&var| model.fixed_value(var)).collect()
+    {
+        *cells = Cells::Fixed(values);
+    }
+}
+
+/// Restricts domains by the constraint, and says whether that is all there is to it.
+fn absorb(model: &mut Model, constraint: &Constraint) -> bool {
+    match constraint {
+        Constraint::Member { var, set, condition: Condition::Always } => {
+            model.restrict(*var, set);
+            return true;
+        }
+        Constraint::Linear(linear) if linear.condition == Condition::Always => {
+            return unary(model, linear).map(|(var, allowed)| model.restrict(var, &allowed)).is_some();
+        }
+        Constraint::Element { index, first, cells, .. } => model.restrict(*index, &positions(*first, cells.len())),
+        Constraint::Element2d { row, column, .. } => {
+            [row, column].into_iter().for_each(|&(var, min, max)| model.restrict(var, &IntSet::range(min, max)));
+        }
+        Constraint::Inverse { forward, backward } => {
+            for ((vars, _), (others, first)) in [(forward, backward), (backward, forward)] {
+                vars.iter().for_each(|&var| model.restrict(var, &positions(*first, others.len())));
+            }
+        }
+        Constraint::Table { vars, rows } => {
+            for (column, &var) in vars.iter().enumerate() {
+                model.restrict(var, &IntSet::from_values(rows.iter().skip(column).step_by(vars.len()).copied()));
+            }
+        }
+        _ => {}
+    }
+    false
+}
+
+fn positions(first: i64, len: usize) -> IntSet {
+    IntSet::clamped(first.into(), i128::from(first) + len as i128 - 1)
+}
+
+fn unary(model: &Model, linear: &Linear) -> Option<(VarId, IntSet)> {
+    let (mut rhs, mut open) = (linear.rhs, None);
+    for &(weight, var) in linear.terms.iter().filter(|term| term.0 != 0) {
+        match model.fixed_value(var) {
+            Some(value) => rhs -= i128::from(weight) * i128::from(value),
+            None if open.is_none() => open = Some((i128::from(weight), var)),
+            None => return None,
+        }
+    }
+    let ((weight, var), limit) = (open?, i128::from(MAX_VALUE));
+    let equal = if rhs % weight == 0 { IntSet::clamped(rhs / weight, rhs / weight) } else { IntSet::default() };
+    let allowed = match linear.relation {
+        Relation::Eq => equal,
+        Relation::Ne => equal.complement(),
+        Relation::Le if weight > 0 => IntSet::clamped(-limit, rhs.div_euclid(weight)),
+        Relation::Le => IntSet::clamped(-rhs.div_euclid(-weight), limit),
+    };
+    Some((var, allowed))
+}
+
+fn restrict_successors(model: &mut Model, circuit: &Circuit) {
+    let nodes = positions(circuit.first, circuit.succ.len());
+    let free = IntSet::from_values(circuit.succ.iter().filter_map(|&var| model.fixed_value(var))).complement();
+    let fixed: Vec<bool> = circuit.succ.iter().map(|&var| model.fixed_value(var).is_some()).collect();
+    for (node, &var) in circuit.succ.iter().enumerate() {
+        model.restrict(var, &nodes);
+        if !fixed[node] {
+            model.restrict(var, &free);
+        }
+        if !circuit.optional {
+            model.restrict(var, &IntSet::from_values([circuit.first + node as i64]).complement());
+        }
+    }
+}

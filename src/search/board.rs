@@ -1,0 +1,182 @@
+//! What the workers share: the best solution, facts about the root, and the parts of the search still to be done.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+
+use hashbrown::HashSet;
+
+use super::{Ending, Event, Options};
+use crate::engine::Atom;
+use crate::model::Model;
+
+/// A decision in a form that any worker can read. The Booleans for edges are numbered differently in each.
+#[derive(Clone, Copy, Debug)]
+pub enum Portable {
+    Atom(Atom),
+    Edge { route: usize, ends: (usize, usize), is_used: bool },
+}
+
+/// The solutions in which all of these hold.
+pub type Cube = Vec<Portable>;
+
+pub struct Incumbent {
+    /// The objective, negated if it is maximised.
+    pub cost: i64,
+    /// By engine variable.
+    pub values: Vec<i64>,
+}
+
+#[derive(Default)]
+struct Shared {
+    incumbent: Option<Arc<Incumbent>>,
+    solutions: u64,
+    /// The outputs of those solutions that the search could come across again.
+    listed: HashSet<Vec<i64>>,
+    bound: Option<i64>,
+    facts: Vec<Atom>,
+    waiting: Vec<Cube>,
+    /// The cubes that are waiting or being searched.
+    unfinished: usize,
+    ending: Option<Ending>,
+}
+
+pub struct Board<'a> {
+    model: &'a Model,
+    max_solutions: u64,
+    pub listener: &'a (dyn Fn(Event) + Sync),
+    shared: Mutex<Shared>,
+    changed: Condvar,
+    is_over: AtomicBool,
+    solutions: AtomicU64,
+    /// The workers without a cube, less the cubes that wait for one.
+    hunger: AtomicUsize,
+}
+
+impl<'a> Board<'a> {
+    /// The first worker starts with the whole problem as its cube.
+    pub fn new(model: &'a Model, options: &Options, listener: &'a (dyn Fn(Event) + Sync)) -> Self {
+        let shared = Mutex::new(Shared { unfinished: 1, ..Shared::default() });
+        Self {
+            model,
+            max_solutions: options.max_solutions,
+            listener,
+            shared,
+            changed: Condvar::new(),
+            is_over: false.into(),
+            solutions: 0.into(),
+            hunger: 0.into(),
+        }
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Shared> {
+        self.shared.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn end(&self, shared: &mut Shared, ending: Ending) {
+        if shared.ending.is_none() {
+            (self.listener)(Event::End(ending.clone()));
+            shared.ending = Some(ending);
+        }
+        self.is_over.store(true, Relaxed);
+        self.changed.notify_all();
+    }
+
+    /// A worker has shown that nothing more is to be found anywhere.
+    pub fn complete(&self) {
+        self.end(&mut self.lock(), Ending::Complete);
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.is_over.load(Relaxed)
+    }
+
+    pub fn ending(&self) -> Ending {
+        self.lock().ending.clone().expect("the workers have ended")
+    }
+
+    pub fn solutions(&self) -> u64 {
+        self.solutions.load(Relaxed)
+    }
+
+    pub fn incumbent(&self) -> Option<Arc<Incumbent>> {
+        self.lock().incumbent.clone()
+    }
+
+    /// Checks and reports a solution, unless it is known or no improvement. `values` are by variable of the model.
+    pub fn offer(&self, values: &[i64], incumbent: Incumbent, may_recur: bool) {
+        let verdict = self.model.check(values);
+        let outputs: Vec<i64> =
+            self.model.outputs.iter().flat_map(|output| &output.vars).map(|var| values[var.index()]).collect();
+        let mut shared = self.lock();
+        if let Err(violated) = verdict {
+            return self.end(&mut shared, Ending::Rejected(violated));
+        }
+        let is_new = match self.model.objective {
+            Some(_) => shared.incumbent.as_ref().is_none_or(|best| incumbent.cost < best.cost),
+            None if may_recur => shared.listed.insert(outputs),
+            None => !shared.listed.contains(&outputs),
+        };
+        if is_new && shared.ending.is_none() {
+            (shared.incumbent, shared.solutions) = (Some(Arc::new(incumbent)), shared.solutions + 1);
+            self.solutions.store(shared.solutions, Relaxed);
+            (self.listener)(Event::Solution(values));
+            if shared.solutions >= self.max_solutions {
+                self.end(&mut shared, Ending::Enough);
+            }
+        }
+    }
+
+    /// `cost` is the least that a solution better than the incumbent can have.
+    pub fn raise_bound(&self, cost: i64) {
+        let mut shared = self.lock();
+        let cost = shared.incumbent.as_ref().map_or(cost, |best| cost.min(best.cost));
+        if let Some(objective) = self.model.objective.filter(|_| shared.bound.is_none_or(|known| cost > known)) {
+            shared.bound = Some(cost);
+            (self.listener)(Event::Bound(if objective.maximize { -cost } else { cost }));
+        }
+    }
+
+    /// Adds the worker's new facts, and returns those that others have added since it had read `read` of them.
+    pub fn exchange_facts(&self, own: Vec<Atom>, read: &mut usize) -> Vec<Atom> {
+        let mut shared = self.lock();
+        let others = shared.facts[*read..].to_vec();
+        shared.facts.extend(own);
+        *read = shared.facts.len();
+        others
+    }
+
+    pub fn is_hungry(&self) -> bool {
+        self.hunger.load(Relaxed) > 0
+    }
+
+    pub fn ask_for_work(&self) {
+        self.hunger.fetch_add(1, Relaxed);
+    }
+
+    /// Hands over a cube if a worker still wants one, and says whether it did.
+    pub fn donate(&self, cube: Cube) -> bool {
+        let mut shared = self.lock();
+        let is_wanted = self.is_hungry();
+        if is_wanted {
+            self.hunger.fetch_sub(1, Relaxed);
+            shared.waiting.push(cube);
+            shared.unfinished += 1;
+            self.changed.notify_one();
+        }
+        is_wanted
+    }
+
+    /// With `blocks`, `None` means that the search is over.
+    pub fn take_cube(&self, blocks: bool) -> Option<Cube> {
+        let is_empty = |shared: &mut Shared| blocks && shared.waiting.is_empty() && shared.ending.is_none();
+        self.changed.wait_while(self.lock(), is_empty).unwrap_or_else(PoisonError::into_inner).waiting.pop()
+    }
+
+    pub fn finish_cube(&self) {
+        let mut shared = self.lock();
+        shared.unfinished -= 1;
+        if shared.unfinished == 0 {
+            self.end(&mut shared, Ending::Complete);
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! The ways to pick the next decision.
+
+mod annotated;
+mod completion;
+
+use super::post::Posted;
+use crate::circuit::{ArcBrancher, PostedRoute};
+use crate::engine::{Atom, Conflict, Engine, Op, Signed};
+use crate::model::{Branching, Phase};
+use crate::presolve::Presolved;
+use annotated::VarPhase;
+use completion::Completion;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Style {
+    /// The model's annotations.
+    Annotated,
+    /// The arcs of the circuits.
+    Arcs,
+    /// The atoms that have been in recent conflicts, towards the best solution.
+    Activity,
+}
+
+enum Stage {
+    Vars(VarPhase),
+    Arcs(ArcBrancher),
+}
+
+pub struct Branchers {
+    annotated: Vec<Stage>,
+    arcs: Vec<ArcBrancher>,
+    completion: Completion,
+    random: fastrand::Rng,
+}
+
+impl Branchers {
+    pub fn new(
+        engine: &mut Engine,
+        presolved: &Presolved,
+        posted: &mut Posted,
+        routes: &[PostedRoute],
+        branching: Branching,
+        objective: Option<Signed>,
+        seed: u64,
+    ) -> Result<Self, Conflict> {
+        let (model, mut annotated) = (&presolved.model, Vec::new());
+        for phase in &model.annotations.phases {
+            match phase {
+                Phase::Vars { vars, var_choice, value_choice } => {
+                    let degrees = vars.iter().map(|&var| presolved.usage.of_var(var).len()).collect();
+                    annotated.push(Stage::Vars(VarPhase::new(
+                        posted.vars(engine, vars)?,
+                        degrees,
+                        *var_choice,
+                        *value_choice,
+                        &mut engine.state,
+                    )));
+                }
+                Phase::Circuit { succ, branching } => {
+                    let route = presolved.routes.iter().position(|route| route.circuit.succ == *succ);
+                    annotated.extend(route.map(|route| Stage::Arcs(routes[route].brancher(*branching))));
+                }
+            }
+        }
+        let mut guided_first: Vec<&PostedRoute> = routes.iter().collect();
+        guided_first.sort_by_key(|route| !route.is_guided());
+        let arcs = guided_first.into_iter().map(|route| route.brancher(branching)).collect();
+        let declared =
+            model.var_ids().filter(|var| !model.variables[var.index()].introduced).map(|var| posted.decider(var));
+        let completion = Completion::new(declared.collect(), objective, &mut engine.state);
+        Ok(Self { annotated, arcs, completion, random: fastrand::Rng::with_seed(seed) })
+    }
+
+    /// `None` once every variable is fixed. `incumbent` is the solution to lean towards.
+    pub fn choose(&mut self, engine: &mut Engine, style: Style, incumbent: Option<&[i64]>) -> Option<Atom> {
+        let own = match style {
+            Style::Annotated => None,
+            Style::Arcs => self.choose_arc(engine),
+            Style::Activity => engine.most_active().map(|atom| lean(engine, atom, incumbent)),
+        };
+        own.or_else(|| self.follow_annotations(engine))
+            .or_else(|| self.choose_arc(engine))
+            .or_else(|| self.completion.choose(&mut engine.state))
+    }
+
+    fn choose_arc(&mut self, engine: &mut Engine) -> Option<Atom> {
+        self.arcs.iter_mut().find_map(|brancher| brancher.choose(&mut engine.state))
+    }
+
+    fn follow_annotations(&mut self, engine: &mut Engine) -> Option<Atom> {
+        self.annotated.iter_mut().find_map(|stage| match stage {
+            Stage::Vars(phase) => phase.choose(engine, &mut self.random),
+            Stage::Arcs(brancher) => brancher.choose(&mut engine.state),
+        })
+    }
+}
+
+/// The atom or its negation, whichever the incumbent agrees with. Rather than remove one value, it takes the incumbent's.
+fn lean(engine: &Engine, atom: Atom, incumbent: Option<&[i64]>) -> Atom {
+    let Some(&value) = incumbent.and_then(|values| values.get(atom.var.index())) else { return atom };
+    match atom.op {
+        Op::Eq | Op::Ne if engine.state.contains(atom.var, value) => atom.var.is(value),
+        Op::Eq | Op::Ne => atom,
+        _ if atom.holds_for(value) => atom,
+        _ => !atom,
+    }
+}

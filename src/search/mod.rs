@@ -1,0 +1,83 @@
+//! Posts a model and searches it: by its annotations or freely, on one thread or several.
+
+mod board;
+mod branching;
+mod episode;
+mod events;
+mod helpers;
+mod neighbourhood;
+mod post;
+mod strategy;
+mod worker;
+
+pub use events::{Event, RootView, Statistics};
+
+use crate::circuit::Settings;
+use crate::model::Model;
+use crate::presolve::presolve;
+use board::Board;
+use worker::Worker;
+
+#[derive(Clone, Debug)]
+pub struct Options {
+    /// For a satisfaction problem: how many solutions are wanted. For an optimisation problem it ends the search early.
+    pub max_solutions: u64,
+    pub free: bool,
+    /// No heuristic may supply solutions.
+    pub strict: bool,
+    pub recognises: bool,
+    pub seed: u64,
+    pub threads: usize,
+    /// The percentage of its arcs that each node keeps in the first phase.
+    pub sparsify: Option<f64>,
+    /// Measure each propagator, and describe the root.
+    pub reports: bool,
+    pub circuit: Settings,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            max_solutions: u64::MAX,
+            free: false,
+            strict: false,
+            recognises: true,
+            seed: 0,
+            threads: 1,
+            sparsify: None,
+            reports: false,
+            circuit: Settings::default(),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Ending {
+    /// All solutions have been listed, or the last one is optimal.
+    Complete,
+    /// As many solutions were found as were wanted.
+    Enough,
+    /// The checker rejected a solution, which was therefore not reported. This names what it violates.
+    Rejected(String),
+}
+
+/// Deep models make for deep recursion in few places, but a worker should never be the one to run out.
+const STACK_SIZE: usize = 64 << 20;
+
+pub fn solve(model: &Model, options: &Options, listener: &(dyn Fn(Event) + Sync)) -> Ending {
+    let Some(presolved) = presolve(model, options.recognises) else { return Ending::Complete };
+    presolved.routes.iter().for_each(|route| listener(Event::Note(route.describe())));
+    let board = Board::new(model, options, listener);
+    let work = |number: usize| Worker::run(&presolved, options, &board, number);
+    std::thread::scope(|scope| {
+        for number in 1..options.threads {
+            // A thread that cannot be had only means less help.
+            let _ = std::thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, move || work(number));
+        }
+        work(0);
+    });
+    board.ending()
+}
+
+#[cfg(test)]
+pub use worker::audit;

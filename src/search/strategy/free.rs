@@ -1,0 +1,197 @@
+//! The free search: a portfolio of ways to search, which share one set of learned clauses. The next episode goes to
+//! the way that is furthest behind its share of the work.
+
+use super::{Strategy, luby};
+use crate::engine::{Atom, Engine, Priority, Signed, Var};
+use crate::search::board::Incumbent;
+use crate::search::branching::Style;
+use crate::search::episode::{End, Episode, Start};
+use crate::search::neighbourhood::Neighbourhoods;
+
+const FAILURES_PER_RESTART: u64 = 100;
+const FAILURES_PER_NEIGHBOURHOOD: u64 = 100;
+/// The least work in an episode of branch and bound, whose restarts are dear.
+const MIN_DESCENT: u64 = 20_000_000;
+/// Ways that only pay on hard problems start with this much work on their account.
+const LATE_START: f64 = 1.5e9;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Way {
+    /// Branch and bound on the arcs, which resumes where it stopped.
+    Arcs,
+    Annotated,
+    Activity,
+    /// The same, without the costly bounds.
+    QuickActivity,
+    Neighbourhood,
+    /// Refutes objective values just above the bound.
+    RaiseBound,
+    /// Searches the densest arcs only.
+    Sparse,
+}
+
+struct Arm {
+    way: Way,
+    share: f64,
+    /// The work that it has had, divided by its share at the time.
+    clock: f64,
+    episodes: u64,
+    path: Vec<Atom>,
+}
+
+/// What the model offers to the free search.
+pub struct Portfolio<'a> {
+    pub objective: Option<Signed>,
+    pub has_annotations: bool,
+    pub has_circuit: bool,
+    /// A bound guides the branching on arcs.
+    pub is_guided: bool,
+    /// Branching on arcs is all that is needed, or all that is allowed.
+    pub arcs_only: bool,
+    pub neighbourhoods: Option<Neighbourhoods<'a>>,
+    /// The variable for the arcs that each node keeps, the number to start with, and whether a flag asks for it.
+    pub sparsifier: Option<(Var, i64, bool)>,
+    pub warm_start: Vec<Atom>,
+}
+
+pub struct Free<'a> {
+    portfolio: Portfolio<'a>,
+    arms: Vec<Arm>,
+    current: usize,
+    started_at: u64,
+    /// How much better than the incumbent the next solution is asked to be, and how many came without effort.
+    greed: (i64, u32),
+    /// The share of the gap by which the next attempt tries to raise the bound.
+    raise: f64,
+}
+
+impl<'a> Free<'a> {
+    pub fn new(portfolio: Portfolio<'a>) -> Self {
+        let Portfolio { has_annotations, has_circuit, is_guided, arcs_only, .. } = portfolio;
+        let when = |condition: bool, share: f64| if condition { share } else { 0.0 };
+        let is_forced_sparse = portfolio.sparsifier.is_some_and(|sparsifier| sparsifier.2);
+        let ways = [
+            (
+                Way::Sparse,
+                when(portfolio.sparsifier.is_some(), if is_forced_sparse { 1e9 } else { 0.15 }),
+                when(!is_forced_sparse, LATE_START),
+            ),
+            (Way::Annotated, when(has_annotations && !arcs_only, if is_guided { 0.15 } else { 0.5 }), 0.0),
+            (Way::Arcs, if is_guided || arcs_only { 1.0 } else { when(has_circuit, 0.1) }, 0.0),
+            (Way::Activity, when(!arcs_only, if is_guided { 0.3 } else { 1.0 }), 0.0),
+            (Way::QuickActivity, when(is_guided && !arcs_only, 0.3), 0.0),
+            (Way::Neighbourhood, when(portfolio.neighbourhoods.is_some(), 0.5), 0.0),
+            (Way::RaiseBound, when(portfolio.objective.is_some(), 0.05), LATE_START),
+        ];
+        let arms = ways
+            .into_iter()
+            .filter(|way| way.1 > 0.0)
+            .map(|(way, share, clock)| Arm { way, share, clock, episodes: 0, path: Vec::new() })
+            .collect();
+        Self { portfolio, arms, current: 0, started_at: 0, greed: (0, 0), raise: 0.15 }
+    }
+
+    fn is_ready(&self, way: Way, engine: &Engine, has_incumbent: bool, is_idle: bool) -> bool {
+        match way {
+            Way::Neighbourhood => has_incumbent,
+            Way::RaiseBound => {
+                has_incumbent
+                    && !is_idle
+                    && self.portfolio.objective.is_some_and(|objective| !engine.state.is_fixed(objective.var))
+            }
+            Way::Sparse => {
+                self.portfolio.sparsifier.is_some_and(|(var, kept, _)| !is_idle && kept < engine.state.max(var))
+            }
+            _ => !is_idle,
+        }
+    }
+}
+
+impl Strategy for Free<'_> {
+    fn plan(&mut self, engine: &Engine, incumbent: Option<&Incumbent>, is_idle: bool) -> Option<Episode> {
+        let ready =
+            (0..self.arms.len()).filter(|&at| self.is_ready(self.arms[at].way, engine, incumbent.is_some(), is_idle));
+        self.current = ready.min_by(|&a, &b| self.arms[a].clock.total_cmp(&self.arms[b].clock))?;
+        // A way that had to wait has no claim to the time that has passed.
+        let now = self.arms[self.current].clock;
+        self.arms.iter_mut().for_each(|arm| arm.clock = arm.clock.max(now));
+        self.started_at = engine.state.work();
+        let (arm, portfolio) = (&mut self.arms[self.current], &mut self.portfolio);
+        let proving_style = if portfolio.is_guided || portfolio.arcs_only { Style::Arcs } else { Style::Activity };
+        let descent = MIN_DESCENT.max((arm.clock * arm.share.min(1.0) / 3.0) as u64);
+        let by_failures = |style| Episode {
+            max_failures: FAILURES_PER_RESTART * luby(arm.episodes + 1),
+            max_work: 4 * descent,
+            ..Episode::unlimited(style)
+        };
+        let by_work = |goal| Episode { goal, max_work: descent, ..Episode::unlimited(proving_style) };
+        let mut episode = match arm.way {
+            Way::Annotated => by_failures(Style::Annotated),
+            Way::Activity => by_failures(Style::Activity),
+            Way::QuickActivity => Episode { lowest: Priority::Structure, ..by_failures(Style::Activity) },
+            Way::Arcs => Episode { style: Style::Arcs, ..by_work(None) },
+            Way::Sparse => by_work(portfolio.sparsifier.map(|(var, kept, _)| var.at_most(kept))),
+            Way::RaiseBound => by_work(portfolio.objective.map(|objective| {
+                let (min, max) = (engine.state.min(objective), engine.state.max(objective));
+                objective.at_most(i128::from(min) + (max.abs_diff(min) as f64 * self.raise) as i128)
+            })),
+            Way::Neighbourhood => {
+                let kept = portfolio.neighbourhoods.as_mut()?.choose(&incumbent?.values);
+                let style = if arm.episodes % 3 == 0 { Style::Annotated } else { Style::Activity };
+                Episode {
+                    start: Start::Pin(kept),
+                    lowest: Priority::Structure,
+                    max_failures: FAILURES_PER_NEIGHBOURHOOD,
+                    ..Episode::unlimited(style)
+                }
+            }
+        };
+        if arm.way != Way::Neighbourhood {
+            let is_first = incumbent.is_none() && arm.path.is_empty() && arm.episodes % 4 == 0;
+            episode.start =
+                Start::Follow(if is_first { portfolio.warm_start.clone() } else { std::mem::take(&mut arm.path) });
+        }
+        if let Some((objective, best)) =
+            portfolio.objective.zip(incumbent).filter(|_| self.greed.0 > 1 && episode.goal.is_none())
+        {
+            let halfway = (i128::from(best.cost) + i128::from(engine.state.min(objective))) >> 1;
+            episode.goal = Some(objective.at_most(halfway.max(i128::from(best.cost) - i128::from(self.greed.0))));
+        }
+        Some(episode)
+    }
+
+    fn record(&mut self, engine: &Engine, end: End) {
+        let (arm, work) = (&mut self.arms[self.current], engine.state.work() - self.started_at + 1_000);
+        arm.clock += work as f64 / arm.share;
+        arm.episodes += u64::from(end == End::OutOfBudget || arm.way == Way::Neighbourhood);
+        if matches!(arm.way, Way::Arcs | Way::Sparse | Way::RaiseBound) && !matches!(end, End::Refuted | End::CubeDone)
+        {
+            arm.path = engine.decisions().collect();
+        }
+        match (arm.way, end) {
+            (Way::Neighbourhood, _) => {
+                arm.share = if end == End::Solution {
+                    (arm.share * 1.5).clamp(0.7, 2.0)
+                } else {
+                    (arm.share * 0.995).max(0.15)
+                };
+                self.portfolio.neighbourhoods.iter_mut().for_each(|neighbourhoods| neighbourhoods.record(end));
+            }
+            (Way::Sparse, End::Refuted) => {
+                self.portfolio.sparsifier.iter_mut().for_each(|sparsifier| sparsifier.1 *= 2)
+            }
+            (Way::RaiseBound, End::Refuted) => self.raise = (self.raise * 1.2).min(0.3),
+            (Way::RaiseBound, End::OutOfBudget) => self.raise *= 0.6,
+            _ => {}
+        }
+        // When solutions keep coming, each one only a little better, the next must be better by twice as much.
+        self.greed = match (end, self.greed) {
+            (End::Solution, (step, streak)) => {
+                (if streak >= 3 { step.max(1).saturating_mul(2) } else { 0 }, streak + 1)
+            }
+            (End::Refuted, (step, streak)) if step > 1 => (step / 4, streak),
+            (End::OutOfBudget, _) => (0, 0),
+            (_, greed) => greed,
+        };
+    }
+}

@@ -1,0 +1,181 @@
+//! One thread of the search: its own engine, and the loop that runs episodes on it.
+
+mod explore;
+mod reporting;
+mod setup;
+mod sharing;
+
+#[cfg(test)]
+pub use setup::audit;
+
+use std::sync::Arc;
+
+use super::board::{Board, Incumbent};
+use super::branching::{Branchers, Style};
+use super::episode::{End, Episode, Start};
+use super::helpers::Helpers;
+use super::post::Posted;
+use super::strategy::Strategy;
+use super::{Event, Options, Statistics};
+use crate::circuit::PostedRoute;
+use crate::engine::{Atom, Conflict, Engine, Priority, Signed, Var};
+use crate::presolve::Presolved;
+
+/// The failures allowed for completing a proposal to a solution.
+const FAILURES_PER_PROPOSAL: u64 = 200;
+/// The work that an idle worker gives its helpers between looks for a cube.
+const IDLE_TURN: u64 = 3_000_000;
+
+/// Why a worker stops.
+enum Halt {
+    /// Nothing more is to be found anywhere.
+    Exhausted,
+    Over,
+}
+
+impl From<Conflict> for Halt {
+    /// Only a conflict at the root is ever converted.
+    fn from(_: Conflict) -> Self {
+        Self::Exhausted
+    }
+}
+
+pub struct Worker<'a> {
+    number: usize,
+    presolved: &'a Presolved,
+    options: &'a Options,
+    board: &'a Board<'a>,
+    engine: Engine,
+    posted: Posted,
+    routes: Vec<PostedRoute<'a>>,
+    branchers: Branchers,
+    helpers: Helpers,
+    /// Negated if it is maximised.
+    objective: Option<Signed>,
+    /// By engine variable. All workers have this many variables in common.
+    is_output: Vec<bool>,
+    outputs: Vec<Var>,
+    /// The part of the search that is this worker's to finish.
+    cube: Option<Vec<Atom>>,
+    incumbent: Option<Arc<Incumbent>>,
+    known_solutions: u64,
+    exchange: sharing::Exchange,
+    statistics: Statistics,
+    reported_at: u64,
+    arcs_before: usize,
+}
+
+impl<'a> Worker<'a> {
+    pub fn run(presolved: &'a Presolved, options: &'a Options, board: &'a Board<'a>, number: usize) {
+        match Self::new(presolved, options, board, number) {
+            Ok((worker, mut strategy)) => worker.finish(&mut *strategy),
+            Err(Conflict) => board.complete(),
+        }
+    }
+
+    fn finish(mut self, strategy: &mut dyn Strategy) {
+        let Err(halt) = self.search(strategy);
+        self.report();
+        if matches!(halt, Halt::Exhausted) {
+            self.board.complete();
+        }
+    }
+
+    fn search(&mut self, strategy: &mut dyn Strategy) -> Result<std::convert::Infallible, Halt> {
+        self.work_at_root()?;
+        if self.cube.is_none() {
+            self.board.ask_for_work();
+        }
+        loop {
+            self.settle(Priority::Last)?;
+            if self.cube.is_none() {
+                self.adopt_cube(false)?;
+            }
+            let Some(episode) = strategy.plan(&self.engine, self.incumbent.as_deref(), self.cube.is_none()) else {
+                if self.helpers.grant(IDLE_TURN) {
+                    self.run_helpers(Priority::Last)?
+                } else {
+                    self.adopt_cube(true)?
+                }
+                continue;
+            };
+            let end = self.explore(episode)?;
+            strategy.record(&self.engine, end);
+            self.statistics.restarts += u64::from(end == End::OutOfBudget);
+            if end == End::CubeDone {
+                self.cube = None;
+                self.report();
+                self.board.finish_cube();
+                self.board.ask_for_work();
+            }
+        }
+    }
+
+    /// A first solution comes before the bounds, which then take turns with the helpers until they stop gaining.
+    fn work_at_root(&mut self) -> Result<(), Halt> {
+        self.run_helpers(Priority::Structure)?;
+        loop {
+            self.engine.wake(Priority::Bound);
+            self.settle(Priority::Last)?;
+            self.describe_root();
+            self.run_helpers(Priority::Last)?;
+            self.routes.iter().for_each(|route| route.guide.root_turn.set(true));
+            if !self.routes.iter().any(|route| route.guide.wants_root.get()) {
+                self.describe_root();
+                self.note_root();
+                return Ok(());
+            }
+        }
+    }
+
+    fn run_helpers(&mut self, lowest: Priority) -> Result<(), Halt> {
+        while self.helpers.take_turn(&self.engine.state, self.incumbent.as_ref().map(|best| &best.values[..])) {
+            self.settle(lowest)?;
+        }
+        Ok(())
+    }
+
+    /// Returns to the root, tries what the helpers propose, and propagates all that is known.
+    fn settle(&mut self, lowest: Priority) -> Result<(), Halt> {
+        while let Some((helper, proposal)) = self.helpers.proposals.pop() {
+            self.update_root(Priority::Structure)?;
+            let known = self.board.solutions();
+            let start = Start::Assume(proposal);
+            let end = self.explore(Episode {
+                start,
+                lowest: Priority::Global,
+                max_failures: FAILURES_PER_PROPOSAL,
+                ..Episode::unlimited(Style::Annotated)
+            })?;
+            self.helpers.record(helper, end == End::Solution);
+            if self.board.solutions() > known && self.options.reports {
+                (self.board.listener)(Event::Note(format!("that solution came from {}", self.helpers.name(helper))));
+            }
+            // The bounds were skipped, and what would have woken them is gone.
+            self.engine.backtrack(0);
+            self.engine.wake(Priority::Structure);
+        }
+        self.engine.restart()?;
+        std::mem::take(&mut self.helpers.facts).into_iter().try_for_each(|fact| self.engine.require(fact))?;
+        self.update_root(lowest)
+    }
+
+    fn update_root(&mut self, lowest: Priority) -> Result<(), Halt> {
+        if self.board.is_over() {
+            return Err(Halt::Over);
+        }
+        self.engine.restart()?;
+        self.exchange_facts()?;
+        if self.known_solutions != self.board.solutions() {
+            (self.known_solutions, self.incumbent) = (self.board.solutions(), self.board.incumbent());
+        }
+        if let Some((objective, best)) = self.objective.zip(self.incumbent.as_ref()) {
+            #[cfg(test)]
+            self.engine.state.witnesses.retain(|witness| objective.apply(witness[objective.var.index()]) < best.cost);
+            self.engine.require(objective.at_most(i128::from(best.cost) - 1))?;
+        }
+        self.engine.propagate_up_to(lowest)?;
+        self.objective.iter().for_each(|&objective| self.board.raise_bound(self.engine.state.min(objective)));
+        Ok(())
+    }
+}

@@ -1,0 +1,179 @@
+//! Builds a worker and its strategy from the model and the options.
+
+use super::Worker;
+use crate::circuit::Aims;
+use crate::engine::{Atom, Conflict, Engine, Priority, Signed};
+use crate::model::Branching;
+use crate::presolve::Presolved;
+use crate::search::board::Board;
+use crate::search::branching::Branchers;
+use crate::search::helpers::Helpers;
+use crate::search::neighbourhood::Neighbourhoods;
+use crate::search::post::post;
+use crate::search::strategy::{Annotated, Free, Portfolio, Strategy};
+use crate::search::{Options, Statistics};
+
+/// The free search tries a sparse graph by itself between these sizes, keeping this many arcs at first.
+const SPARSE_NODES: std::ops::RangeInclusive<usize> = 20..=300;
+const FIRST_KEPT: i64 = 3;
+
+impl<'a> Worker<'a> {
+    pub(super) fn new(
+        presolved: &'a Presolved,
+        options: &'a Options,
+        board: &'a Board<'a>,
+        number: usize,
+    ) -> Result<(Self, Box<dyn Strategy + 'a>), Conflict> {
+        let (model, seed) = (&presolved.model, options.seed.wrapping_add(number as u64 * 7_919));
+        let annotations = &model.annotations;
+        let is_free = options.free
+            || (annotations.phases.is_empty() && annotations.restarts.is_none() && annotations.reconstruct.is_none());
+        let lists_solutions = model.objective.is_none() && options.max_solutions > 1;
+        let mut engine = Engine::new();
+        engine.times_propagators = options.reports;
+        let (mut posted, mut routes) = post(
+            &mut engine,
+            presolved,
+            &options.circuit,
+            Aims { may_break_symmetry: is_free && !lists_solutions && !options.strict, seed },
+        )?;
+        let arcs_before = routes.first().map_or(0, |route| route.graph.arc_count(&engine.state));
+        let objective = model
+            .objective
+            .map(|objective| Ok(Signed { var: posted.var(&mut engine, objective.var)?, negated: objective.maximize }))
+            .transpose()?;
+        let outputs = posted
+            .vars(&mut engine, &model.outputs.iter().flat_map(|output| output.vars.clone()).collect::<Vec<_>>())?;
+        let warm_start = annotations
+            .warm_start
+            .iter()
+            .map(|&(var, value)| Ok(posted.var(&mut engine, var)?.is(value)))
+            .collect::<Result<Vec<Atom>, _>>()?;
+        let reconstruct = annotations
+            .reconstruct
+            .as_ref()
+            .filter(|_| objective.is_some())
+            .map(|own| Ok((posted.vars(&mut engine, &own.vars)?, own.percent)))
+            .transpose()?;
+        engine.propagate_up_to(Priority::Global)?;
+        routes.iter_mut().try_for_each(|route| route.post_bounds(&mut engine, &options.circuit))?;
+        let branchers =
+            Branchers::new(&mut engine, presolved, &mut posted, &routes, options.circuit.branching, objective, seed)?;
+
+        let has_heuristics = !options.strict && !lists_solutions && (is_free || objective.is_some());
+        let helpers = routes
+            .iter()
+            .take(4)
+            .filter(|_| !lists_solutions)
+            .flat_map(|route| route.helpers(&engine.state, &options.circuit, has_heuristics));
+        let helpers = Helpers::new(helpers.collect::<Vec<_>>(), &engine.state);
+        let guided = routes.iter().find(|route| route.is_guided());
+        let arcs_only = !routes.is_empty()
+            && (options.circuit.branching != Branching::Auto || guided.is_some_and(|route| route.is_plain()));
+        let strategy: Box<dyn Strategy> =
+            if is_free || options.circuit.branching != Branching::Auto || options.sparsify.is_some() {
+                let sparsifier = routes
+                    .iter()
+                    .find(|route| route.costs().is_some())
+                    .filter(|route| !lists_solutions && route.graph.len() > 2)
+                    .and_then(|route| {
+                        let n = route.graph.len();
+                        let by_default =
+                            (has_heuristics && !arcs_only && objective.is_some() && SPARSE_NODES.contains(&n))
+                                .then_some(FIRST_KEPT);
+                        let kept = options
+                            .sparsify
+                            .map(|percent| ((percent / 100.0 * n as f64).ceil() as i64).max(1))
+                            .or(by_default)?;
+                        Some((route.post_sparsifier(&mut engine), kept, options.sparsify.is_some()))
+                    });
+                let neighbourhoods = (objective.is_some() && !arcs_only && !options.strict)
+                    .then(|| Neighbourhoods::new(model, &presolved.usage, &posted, &routes, seed));
+                Box::new(Free::new(Portfolio {
+                    objective,
+                    has_annotations: !annotations.phases.is_empty(),
+                    has_circuit: !routes.is_empty(),
+                    is_guided: guided.is_some(),
+                    arcs_only,
+                    neighbourhoods: neighbourhoods.filter(|neighbourhoods| !neighbourhoods.is_empty()),
+                    sparsifier,
+                    warm_start,
+                }))
+            } else {
+                Box::new(Annotated::new(annotations.restarts, warm_start, reconstruct, seed))
+            };
+
+        let mut is_output = vec![false; engine.state.vars().len()];
+        outputs.iter().for_each(|var| is_output[var.index()] = true);
+        let exchange = super::sharing::Exchange::new(&engine.state, options.threads > 1 && !lists_solutions);
+        let (cube, statistics) = ((number == 0).then(Vec::new), Statistics::default());
+        let worker = Self {
+            number,
+            presolved,
+            options,
+            board,
+            engine,
+            posted,
+            routes,
+            branchers,
+            helpers,
+            objective,
+            is_output,
+            outputs,
+            cube,
+            incumbent: None,
+            known_solutions: 0,
+            exchange,
+            statistics,
+            reported_at: 0,
+            arcs_before,
+        };
+        Ok((worker, strategy))
+    }
+}
+
+/// For tests: searches while every reason and nogood is checked against `solutions`, which give a value to each variable
+/// of the model. The engine's own variables follow from those, as a second engine shows.
+#[cfg(test)]
+pub fn audit(
+    model: &crate::model::Model,
+    options: &Options,
+    solutions: &[Vec<i64>],
+    listener: &(dyn Fn(crate::search::Event) + Sync),
+) {
+    let lost = || assert!(solutions.is_empty(), "posting lost all solutions");
+    let Some(presolved) = crate::presolve::presolve(model, options.recognises) else { return lost() };
+    let board = Board::new(model, options, listener);
+    let (Ok((mut worker, mut strategy)), Ok((mut twin, _))) =
+        (Worker::new(&presolved, options, &board, 0), Worker::new(&presolved, options, &board, 0))
+    else {
+        return lost();
+    };
+    let may_lose = presolved
+        .routes
+        .iter()
+        .any(|route| route.fleet.as_ref().is_some_and(|fleet| !fleet.interchangeable.is_empty()));
+    twin.engine.propagate_up_to(Priority::Global).expect("the twin propagates as the worker did");
+    let mut witnesses = Vec::new();
+    for solution in solutions {
+        let atoms: Vec<Atom> = model
+            .var_ids()
+            .map(|var| twin.posted.equals(presolved.representative[var.index()], solution[var.index()]))
+            .collect();
+        twin.engine.assume(atoms.iter().copied());
+        let mut is_kept = atoms.iter().all(|&atom| twin.engine.state.is_true(atom))
+            && twin.engine.propagate_up_to(Priority::Global).is_ok();
+        // What is left open, such as the number of arcs that each node keeps, takes its greatest value.
+        while let Some(var) = twin.engine.state.vars().find(|&var| is_kept && !twin.engine.state.is_fixed(var)) {
+            twin.engine.decide(var.is(twin.engine.state.max(var)));
+            is_kept = twin.engine.propagate_up_to(Priority::Global).is_ok();
+        }
+        assert!(is_kept || may_lose, "propagation lost the solution {solution:?}");
+        witnesses.extend(
+            is_kept.then(|| twin.engine.state.vars().map(|var| twin.engine.state.min(var)).collect::<Vec<_>>()),
+        );
+        twin.engine.backtrack(0);
+    }
+    worker.engine.audit_against(witnesses);
+    worker.finish(&mut *strategy);
+}

@@ -1,0 +1,293 @@
+//! Random routing models against brute force, with every bound, filter and branching alone and with others.
+
+use clap::ValueEnum;
+use fastrand::Rng;
+
+use super::routes::Builder;
+use super::{assert_agrees, for_seeds, random_costs};
+use crate::circuit::{Blame, Bound, Filter, Rounds, Settings};
+use crate::model::{Branching, Constraint, IntSet, Relation, VarId};
+use crate::search::Options;
+
+fn any<T: ValueEnum>(rng: &mut Rng) -> T {
+    rng.choice(T::value_variants()).unwrap().clone()
+}
+
+fn some<T: ValueEnum>(rng: &mut Rng) -> Vec<T> {
+    match rng.usize(..8) {
+        0 => T::value_variants().to_vec(),
+        1 | 2 => vec![any(rng), any(rng), any(rng)],
+        _ => vec![any(rng)],
+    }
+}
+
+/// The defaults, with and without heuristics, and then random flags. Without heuristics a wrong bound cannot hide
+/// behind an optimum that was found before it.
+pub fn option_sets(rng: &mut Rng) -> [Options; 4] {
+    let mut flagged = || Options {
+        strict: rng.usize(..4) > 0,
+        seed: rng.u64(..),
+        threads: if rng.usize(..12) == 0 { 3 } else { 1 },
+        sparsify: (rng.usize(..8) == 0).then_some(20.0),
+        circuit: Settings {
+            bounds: some::<Bound>(rng),
+            filters: some::<Filter>(rng),
+            branching: if rng.bool() { any(rng) } else { Branching::Auto },
+            rounds: any::<Rounds>(rng),
+            blame: any::<Blame>(rng),
+        },
+        ..Options::default()
+    };
+    [flagged(), flagged(), Options::default(), Options { strict: true, ..Options::default() }]
+}
+
+/// Optimises `objective`, and then lists all solutions within a limit on it.
+fn check(mut builder: Builder, objective: VarId, maximize: bool, rng: &mut Rng) {
+    builder.optimise(objective, maximize);
+    let solutions = builder.solutions();
+    option_sets(rng).iter().for_each(|options| assert_agrees(&builder.model, &solutions, options));
+    builder.model.objective = None;
+    if let Some(solution) = rng.choice(&solutions) {
+        let sign = if maximize { -1 } else { 1 };
+        builder.linear(vec![(sign, objective)], Relation::Le, sign * solution[objective.index()]);
+    }
+    let solutions = builder.solutions();
+    option_sets(rng).iter().take(3).for_each(|options| assert_agrees(&builder.model, &solutions, options));
+}
+
+fn holes(rng: &mut Rng) -> f64 {
+    [0.0, 0.0, 0.15, 0.35][rng.usize(..4)]
+}
+
+fn costed(n: usize, optional: bool, rng: &mut Rng) {
+    let (mut builder, costs) = (Builder::new(n, optional, holes(rng), rng), random_costs(n, rng));
+    let circuit = builder.circuit.clone();
+    let mut total = if rng.bool() { builder.cost(&costs) } else { builder.total(&costs) };
+    let is_native = builder.model.constraints.is_empty();
+    builder.post(if is_native {
+        Constraint::WeightedCircuit { circuit, costs: costs.into(), total }
+    } else {
+        Constraint::Circuit(circuit)
+    });
+    if rng.bool() {
+        builder.add_side_constraints(rng);
+    }
+    if rng.usize(..3) == 0 {
+        let second = builder.cost(&random_costs(n, rng));
+        builder.limit(second, rng);
+        if rng.bool() {
+            total = builder.sum(vec![(rng.i64(1..4), total), (rng.i64(-2..3), second)]);
+        }
+    }
+    check(builder, total, rng.usize(..4) == 0, rng);
+}
+
+#[test]
+fn circuits_with_costs() {
+    for_seeds(150, |rng| costed(rng.usize(2..=7), false, rng));
+}
+
+#[test]
+fn subcircuits_with_costs() {
+    for_seeds(100, |rng| costed(rng.usize(1..=6), true, rng));
+}
+
+#[test]
+fn sums_with_scaled_missing_and_foreign_terms() {
+    for_seeds(60, |rng| {
+        let n = rng.usize(4..=6);
+        let (mut builder, costs) = (Builder::new(n, rng.bool(), holes(rng), rng), random_costs(n, rng));
+        builder.post(Constraint::Circuit(builder.circuit.clone()));
+        let mut terms: Vec<_> = (0..n)
+            .filter_map(|node| (rng.usize(..5) > 0).then(|| (rng.i64(-1..4), builder.row(node, &costs))))
+            .collect();
+        terms.push((rng.i64(-9..9), builder.uses(rng.usize(..n), rng.usize(..n)).var));
+        let succ = builder.circuit.succ.clone();
+        terms.push((rng.i64(-9..9), builder.test(vec![(1, succ[0]), (-1, succ[1])], Relation::Le, 0).var));
+        let total = builder.sum(terms);
+        check(builder, total, rng.bool(), rng);
+    });
+}
+
+#[test]
+fn sparse_graphs_without_costs() {
+    for_seeds(120, |rng| {
+        let optional = rng.usize(..3) == 0;
+        let mut builder = Builder::new(if optional { 7 } else { 8 }, optional, 0.45, rng);
+        builder.post(Constraint::Circuit(builder.circuit.clone()));
+        let solutions = builder.solutions();
+        option_sets(rng).iter().for_each(|options| assert_agrees(&builder.model, &solutions, options));
+    });
+}
+
+/// Travel may be zero and need not be metric, and the windows may leave no tour.
+#[test]
+fn time_windows_and_precedences() {
+    for_seeds(160, |rng| {
+        let n = rng.usize(3..=7);
+        let (mut builder, depot, longest) =
+            (Builder::new(n, false, holes(rng) / 2.0, rng), rng.usize(..n), [2, 10, 40][rng.usize(..3)]);
+        let travel: Vec<i64> = (0..n * n).map(|_| rng.i64(0..longest)).collect();
+        let (origin, horizon) = (rng.i64(-50..50), longest * n as i64);
+        let window = |node: usize| {
+            let early = origin + if node == depot { 0 } else { rng.i64(0..horizon / 2) };
+            (early, early + rng.i64(if node == depot { 0..3 } else { horizon / 8..horizon }))
+        };
+        let start = builder.resource(&[depot], &(0..n).map(window).collect::<Vec<_>>(), &travel);
+        let (own_start, own_travel) = (start.clone(), travel.clone());
+        let finish =
+            builder.var(IntSet::range(origin, origin + rng.i64(horizon / 2..2 * horizon)), move |next, values| {
+                let last = next.iter().position(|&head| head == depot).unwrap();
+                values[own_start[last].index()] + own_travel[last * n + depot]
+            });
+        let (circuit, style) = (builder.circuit.clone(), rng.usize(..3));
+        builder.post(if style == 0 {
+            Constraint::TimedCircuit { circuit, depot, travel: travel.clone().into(), start: start.clone(), finish }
+        } else {
+            Constraint::Circuit(circuit)
+        });
+        for (tail, head) in (0..n).flat_map(|tail| (0..n).map(move |head| (tail, head))) {
+            if style == 1 || (style == 2 && head == depot) {
+                let arrival = if head == depot { finish } else { start[head] };
+                let (is_used, is_in_time) = (
+                    builder.uses(tail, head),
+                    builder.test(vec![(1, start[tail]), (-1, arrival)], Relation::Le, -travel[tail * n + head]),
+                );
+                builder.either(!is_used, is_in_time);
+            }
+            if style == 2 && head == depot {
+                let (leg, arrival) = (builder.row(tail, &travel), builder.next_value(tail, &start));
+                let (returns, is_in_time) = (
+                    builder.uses(tail, depot),
+                    builder.test(vec![(1, start[tail]), (1, leg), (-1, arrival)], Relation::Le, 0),
+                );
+                builder.either(returns, is_in_time);
+            }
+        }
+        if rng.usize(..4) == 0 {
+            builder.add_side_constraints(rng);
+        }
+        if rng.usize(..3) == 0 {
+            let windows: Vec<_> = (0..n).map(|node| if node == depot { (0, 0) } else { (1, n as i64 - 1) }).collect();
+            let position = builder.resource(&[depot], &windows, &vec![1; n * n]);
+            for node in 0..n {
+                let (next, returns) = (builder.next_value(node, &position), builder.uses(node, depot));
+                let follows = builder.test(vec![(1, next), (-1, position[node])], Relation::Eq, 1);
+                builder.either(returns, follows);
+            }
+            (0..rng.usize(1..3)).for_each(|_| {
+                builder.linear(
+                    vec![(1, position[rng.usize(..n)]), (-1, position[rng.usize(..n)])],
+                    Relation::Le,
+                    rng.i64(-1..=0),
+                )
+            });
+        }
+        let objective = match rng.usize(..3) {
+            0 => finish,
+            1 => builder.cost(&travel),
+            _ => builder.cost(&random_costs(n, rng)),
+        };
+        check(builder, objective, false, rng);
+    });
+}
+
+#[test]
+fn giant_tours() {
+    for_seeds(60, |rng| {
+        let (customers, vehicles) = [(4, 2), (3, 2), (2, 3)][rng.usize(..3)];
+        let (n, place) = (customers + 2 * vehicles, |node: usize| node.min(customers));
+        let (starts, ends) = (Vec::from_iter(customers..customers + vehicles), Vec::from_iter(customers + vehicles..n));
+        let mut builder = Builder::new(n, false, if rng.usize(..4) == 0 { 0.1 } else { 0.0 }, rng);
+        builder.post(Constraint::Circuit(builder.circuit.clone()));
+        (0..vehicles).for_each(|k| builder.fix_arc(ends[k], starts[(k + 1) % vehicles]));
+        let between = random_costs(customers + 1, rng);
+        let costs = if rng.usize(..4) == 0 {
+            random_costs(n, rng)
+        } else {
+            (0..n * n).map(|at| between[place(at / n) * (customers + 1) + place(at % n)]).collect()
+        };
+        let (demand, is_load): (Vec<i64>, bool) =
+            ((0..n).map(|node| if node < customers { rng.i64(0..6) } else { 0 }).collect(), rng.usize(..3) > 0);
+        let steps: Vec<i64> =
+            (0..n * n).map(|at| if is_load { demand[at / n] } else { costs[at].rem_euclid(7) }).collect();
+        let (capacity, differs) = (rng.i64(5..14), rng.usize(..4) == 0);
+        let windows: Vec<_> = (0..n)
+            .map(|node| {
+                (0, if starts.contains(&node) { 0 } else { capacity - i64::from(differs && node == n - 1) * 3 })
+            })
+            .collect();
+        let (load, relation) =
+            (builder.resource(&starts, &windows, &steps), if rng.bool() { Relation::Eq } else { Relation::Le });
+        for node in 0..customers + vehicles {
+            let (step, next) = (builder.row(node, &steps), builder.next_value(node, &load));
+            builder.linear(vec![(1, load[node]), (1, step), (-1, next)], relation, 0);
+        }
+        let at_ends: Vec<VarId> = ends.iter().map(|&end| load[end]).collect();
+        let objective = match rng.usize(..5) {
+            0 => builder.sum(at_ends.iter().map(|&var| (1, var)).collect()),
+            1 => {
+                let own = at_ends.clone();
+                let result = builder.var(IntSet::range(0, capacity), move |_, values| {
+                    own.iter().map(|var| values[var.index()]).max().unwrap()
+                });
+                builder.post(Constraint::Extremum { maximum: true, vars: at_ends, result });
+                result
+            }
+            _ => builder.cost(&costs),
+        };
+        check(builder, objective, false, rng);
+    });
+}
+
+/// The tours are numbered in the order of their least nodes, which leaves one solution for each choice of successors.
+#[test]
+fn several_tours() {
+    for_seeds(100, |rng| {
+        let (n, count) = (rng.usize(2..=6), rng.usize(1..=3));
+        let (mut builder, costs) = (Builder::new(n, true, holes(rng) / 2.0, rng), random_costs(n, rng));
+        let label = |next: &[usize], node: usize| {
+            let least = |node: usize| *crate::tour::order_from(next, node).iter().min().unwrap() as usize;
+            if next[node] == node {
+                0
+            } else {
+                (0..=least(node)).filter(|&other| next[other] != other && least(other) == other).count() as i64
+            }
+        };
+        let has_homes = rng.bool();
+        let domain = |node: usize| {
+            if has_homes && node < count { IntSet::from_values([node as i64 + 1]) } else { IntSet::range(0, 5) }
+        };
+        let tour: Vec<VarId> = (0..n).map(|node| builder.var(domain(node), move |next, _| label(next, node))).collect();
+        let mut highest = builder.var(IntSet::range(0, 0), |_, _| 0);
+        for &own in &tour {
+            builder.linear(vec![(1, own), (-1, highest)], Relation::Le, 1);
+            let result =
+                builder.var(IntSet::range(0, 9), move |_, values| values[own.index()].max(values[highest.index()]));
+            builder.post(Constraint::Extremum { maximum: true, vars: vec![own, highest], result });
+            highest = result;
+        }
+        let mut cost_of = |k: i64| {
+            let costs = costs.clone();
+            builder.var(IntSet::range(-(1 << 60), 1 << 60), move |next, _| {
+                (0..n).filter(|&node| label(next, node) == k).map(|node| costs[node * n + next[node]]).sum()
+            })
+        };
+        let tour_cost: Vec<VarId> = (1..=count as i64).map(&mut cost_of).collect();
+        let total = builder.total(&costs);
+        builder.post(Constraint::WeightedSubcircuits {
+            circuit: builder.circuit.clone(),
+            tour,
+            costs: costs.into(),
+            tour_cost: tour_cost.clone(),
+            total,
+        });
+        builder.limit(tour_cost[0], rng);
+        let own = tour_cost.clone();
+        let longest = builder.var(IntSet::range(-(1 << 60), 1 << 60), move |_, values| {
+            own.iter().map(|var| values[var.index()]).max().unwrap()
+        });
+        builder.post(Constraint::Extremum { maximum: true, vars: tour_cost, result: longest });
+        check(builder, if rng.bool() { total } else { longest }, rng.usize(..5) == 0, rng);
+    });
+}
