@@ -21,9 +21,12 @@ array[1..n] of var 0..capacity: load;  % on arrival
 var 0..sum(cost): total;
 
 constraint weighted_subcircuits(succ, truck, cost, driven, total);
-constraint forall(k in 1..trucks)(truck[k] in {0, k} /\ load[k] = 0);
-constraint forall(i in 1..n, k in 1..trucks)(truck[i] = k -> truck[k] = k);
+constraint forall(k in 1..trucks)(truck[k] = k /\ load[k] = 0);
 constraint forall(i in 1..n)(load[succ[i]] = (succ[i] != i) * (load[i] + surplus[i]));
+
+% Implied: what a truck picks up, it drops off.
+constraint forall(k in 1..trucks)(sum(i in 1..n)((truck[i] = k) * surplus[i]) = 0);
+constraint sum(i in 1..n)((succ[i] != i) * surplus[i]) = 0;
 
 solve :: int_search(succ, input_order, indomain_min) minimize total;
 

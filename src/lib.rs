@@ -6,6 +6,7 @@ mod cli;
 mod constraints;
 mod engine;
 mod flatzinc;
+mod formats;
 mod graph;
 mod model;
 mod presolve;

@@ -1,7 +1,8 @@
 //! The graph that a relaxation sees, and how each of its links stands in the engine.
 //!
 //! Where costs are symmetric, a link is an edge, so that no proof is done once for each direction. Where they are not,
-//! the node is split and its links are arcs. A giant tour's depot copies become one node, number 0.
+//! the nodes are split and their links are arcs. A giant tour's depot copies become one node, number 0. If only one node
+//! is asymmetric, as in a path with a free end, the arcs into it go to a twin, which is tied to it by a forced edge.
 
 use std::rc::Rc;
 
@@ -20,6 +21,8 @@ pub struct Network {
     /// The circuit's node for each node here.
     pub nodes: Vec<usize>,
     depot: Option<Depot>,
+    /// The node that has a twin, which is the last node here.
+    twinned: Option<usize>,
 }
 
 struct Depot {
@@ -35,6 +38,7 @@ enum Meaning {
     Arc(usize, usize),
     Edge(usize, usize),
     Count(Var),
+    Tie,
 }
 
 /// The one node at which the costs between `nodes` are not symmetric, if there is just one; `Err` if there are more.
@@ -56,14 +60,16 @@ pub fn asymmetric_node(nodes: &[usize], differs: impl Fn(usize, usize) -> bool) 
 impl Network {
     pub fn directed(graph: Rc<Successors>, costs: Matrix) -> Self {
         let n = graph.len();
-        Self { graph, costs, degrees: Degrees::new(n, |_| true), nodes: (0..n).collect(), depot: None }
+        Self { graph, costs, degrees: Degrees::new(n, |_| true), nodes: (0..n).collect(), depot: None, twinned: None }
     }
 
-    /// Uses edges if the live arcs allow it. A path with a free end is asymmetric at one node only.
+    /// Uses edges if the live arcs allow it.
     pub fn for_tour(graph: Rc<Successors>, costs: Matrix, domains: &Domains) -> Self {
         let mut network = Self::directed(graph, costs);
-        if let Ok(split) = asymmetric_node(&network.nodes, |a, b| network.differs(domains, a, b)) {
-            network.degrees = Degrees::new(network.nodes.len(), |node| Some(node) == split);
+        if let Ok(twinned) = asymmetric_node(&network.nodes, |a, b| network.differs(domains, a, b)) {
+            network.twinned = twinned;
+            network.nodes.extend(twinned);
+            network.degrees = Degrees::new(network.nodes.len(), |_| false);
         }
         network
     }
@@ -163,7 +169,12 @@ impl Network {
     }
 
     pub fn is_edge(&self, tail: usize, head: usize) -> bool {
-        !self.degrees.is_split(tail) && !self.degrees.is_split(head)
+        [tail, head].iter().all(|&node| !self.degrees.is_split(node) && self.twinned != Some(self.nodes[node]))
+    }
+
+    /// The node here that the arcs into a node of the circuit lead to. There must be no depot.
+    pub fn entrance(&self, node: usize) -> usize {
+        if self.twinned == Some(node) { self.len() - 1 } else { node }
     }
 
     /// A matrix over the circuit's nodes as one over the nodes here, which understates no link.
@@ -174,7 +185,7 @@ impl Network {
         })
     }
 
-    /// The live links. Without a depot, they come in the order of their tails.
+    /// The live links. In a directed network without a depot, they come in the order of their tails.
     pub fn links(&self, domains: &Domains) -> Vec<Link> {
         let link = |tail: usize, head: usize, cost: i64| Link { tail: tail as u32, head: head as u32, cost };
         if self.depot.is_none() {
@@ -182,7 +193,8 @@ impl Network {
                 .graph
                 .arcs(domains)
                 .filter(|&(a, b)| a < b || !self.is_edge(a, b) || !self.graph.has(domains, b, a));
-            return arcs.map(|(a, b)| link(a, b, self.costs.at(a, b))).collect();
+            let tie = self.twinned.map(|node| link(node, self.entrance(node), 0));
+            return arcs.map(|(a, b)| link(a, self.entrance(b), self.costs.at(a, b))).chain(tie).collect();
         }
         let cheapest = |a, b| self.cheapest(domains, &self.costs, a, b);
         let pairs = (0..self.len()).flat_map(|a| (0..self.len()).map(move |b| (a, b)));
@@ -195,6 +207,7 @@ impl Network {
         match (&self.depot, link.ends()) {
             (Some(depot), (0, node)) => Meaning::Count(depot.uses[node][0]),
             (Some(depot), (node, 0)) => Meaning::Count(depot.uses[node][1]),
+            (_, (a, b)) if a != b && self.nodes[a] == self.nodes[b] => Meaning::Tie,
             (_, (a, b)) if self.is_edge(a, b) => Meaning::Edge(self.nodes[a], self.nodes[b]),
             (_, (a, b)) => Meaning::Arc(self.nodes[a], self.nodes[b]),
         }
@@ -209,6 +222,7 @@ impl Network {
                 (graph.edge_witness(domains, a, b).is_some().into(), 1)
             }
             Meaning::Count(var) => (domains.min(var) as u8, domains.max(var) as u8),
+            Meaning::Tie => (1, 1),
             _ => (0, 0),
         }
     }
@@ -224,6 +238,7 @@ impl Network {
             Meaning::Arc(a, b) => self.graph.arc(a, b),
             Meaning::Edge(a, b) => self.graph.edge(state, a, b),
             Meaning::Count(var) => var.at_least(times),
+            Meaning::Tie => Atom::TRUE,
         }
     }
 
@@ -233,6 +248,7 @@ impl Network {
             Meaning::Arc(a, b) => [!self.graph.arc(a, b), Atom::TRUE],
             Meaning::Edge(a, b) => [!self.graph.arc(a, b), !self.graph.arc(b, a)],
             Meaning::Count(var) => [var.at_most(times), Atom::TRUE],
+            Meaning::Tie => [Atom::FALSE; 2],
         }
     }
 

@@ -9,6 +9,7 @@ use crate::model::{Branching, Model};
 use crate::search::Options;
 
 pub const OWN: &str = "wcircuit's own flags";
+const ROUTING: &str = "For routing files";
 const MAX_THREADS: i64 = 256;
 
 /// A MiniZinc solver for routing.
@@ -32,11 +33,18 @@ pub enum Command {
         #[arg(long)]
         undo: bool,
     },
+    /// Prints a routing file as MiniZinc data for the example models
+    Convert {
+        file: PathBuf,
+        /// The number of vehicles, in place of what the file says
+        #[arg(long, value_name = "N")]
+        vehicles: Option<usize>,
+    },
 }
 
 #[derive(Args)]
 pub struct Flags {
-    /// FlatZinc, as text or JSON
+    /// FlatZinc, as text or JSON, or a routing file: TSPLIB, time windows or CSV
     #[arg(required = true)]
     pub file: Option<PathBuf>,
     /// Print all solutions, or all improving ones
@@ -91,6 +99,22 @@ pub struct Flags {
     /// Do not look for costs, time windows or vehicles in the model
     #[arg(long, help_heading = OWN)]
     pub no_recognition: bool,
+    /// Draw the best solution's tours into this SVG file
+    #[arg(long, help_heading = OWN, value_name = "FILE")]
+    pub plot: Option<PathBuf>,
+    /// Write a report on the solve into this HTML file
+    #[arg(long, help_heading = OWN, value_name = "FILE")]
+    pub report: Option<PathBuf>,
+    /// Replace output files that exist
+    #[arg(long, help_heading = OWN)]
+    pub overwrite: bool,
+
+    /// Write the best tour into this TSPLIB tour file
+    #[arg(long, help_heading = ROUTING, value_name = "FILE")]
+    pub tour: Option<PathBuf>,
+    /// The number of vehicles, in place of what the file says
+    #[arg(long, help_heading = ROUTING, value_name = "N")]
+    pub vehicles: Option<usize>,
 }
 
 fn percentage(text: &str) -> Result<f64, String> {
@@ -111,7 +135,7 @@ impl Flags {
             seed: self.seed as u64,
             threads: self.threads.into(),
             sparsify: self.sparsify,
-            reports: self.verbose,
+            reports: self.verbose || self.report.is_some(),
             circuit: Settings {
                 bounds: self.bound.clone(),
                 filters: self.filter.clone(),

@@ -1,12 +1,18 @@
 //! The command line: flags, subcommands, signals and progress.
 
+mod files;
 mod flags;
+mod input;
+mod progress;
 mod register;
 mod reporter;
 mod solve;
+mod verdict;
 
+use std::path::Path;
 use std::process::ExitCode;
 
+use anyhow::{Result, anyhow};
 use clap::Parser;
 
 use flags::{Arguments, Command};
@@ -15,12 +21,17 @@ pub fn run() -> ExitCode {
     let arguments = Arguments::parse();
     let outcome = match arguments.command {
         Some(Command::Register { dir, undo }) => register::run(dir, undo),
+        Some(Command::Convert { file, vehicles }) => convert(&file, vehicles),
         None => solve::run(arguments.solve),
     };
-    outcome.unwrap_or_else(|error| {
-        say(&format!("wcircuit: error: {error:#}"));
-        ExitCode::FAILURE
-    })
+    outcome
+        .inspect_err(|error| say(&format!("wcircuit: error: {error:#}")))
+        .map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
+}
+
+fn convert(file: &Path, vehicles: Option<usize>) -> Result<()> {
+    let data = input::read_routing(file, vehicles)?.to_dzn().map_err(|cause| anyhow!("{}: {cause}", file.display()))?;
+    files::judge_printing(files::print(&data))
 }
 
 /// Writes a line to standard error. If that is closed, there is nowhere left to say so.

@@ -2,7 +2,6 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
 
 use anyhow::{Context, Result, bail};
 use clap::CommandFactory;
@@ -19,7 +18,7 @@ const LIBRARY_FOLDER: &str = "wcircuit";
 /// Lists the library files that were written, so that no other file is ever replaced or removed.
 const MANIFEST: &str = "installed-files.txt";
 
-pub fn run(dir: Option<PathBuf>, undo: bool) -> Result<ExitCode> {
+pub fn run(dir: Option<PathBuf>, undo: bool) -> Result<()> {
     let dir = std::path::absolute(dir.map_or_else(|| user_folder(cfg!(windows), |name| std::env::var_os(name)), Ok)?)?;
     let (configuration, library) = (dir.join(CONFIGURATION), dir.join(LIBRARY_FOLDER));
     let is_ours = |text: Vec<u8>| serde_json::from_slice::<Value>(&text).is_ok_and(|own| own["id"] == ID);
@@ -56,14 +55,14 @@ pub fn run(dir: Option<PathBuf>, undo: bool) -> Result<ExitCode> {
             .chain([library.clone()])
             .for_each(|folder| drop(fs::remove_dir(folder)));
         super::say(&format!("wcircuit is not registered in {} any more", dir.display()));
-        return Ok(ExitCode::SUCCESS);
+        return Ok(());
     }
     let listing: String = files.iter().map(|file| format!("{}\n", file.path().display())).collect();
     write(&library.join(MANIFEST), listing.as_bytes())?;
     files.iter().try_for_each(|file| write(&library.join(file.path()), file.contents()))?;
     write(&configuration, format!("{:#}\n", describe(&std::env::current_exe()?)?).as_bytes())?;
     super::say(&format!("wcircuit is registered in {}", dir.display()));
-    Ok(ExitCode::SUCCESS)
+    Ok(())
 }
 
 /// MiniZinc's folder for the user's own solvers.

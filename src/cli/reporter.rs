@@ -1,226 +1,239 @@
-//! Turns the events of the search into output: solutions, the verdict, statistics, and the account that `-v` gives.
+//! Turns the events of the search into output: solutions, the verdict, statistics and files.
 
-use std::io::{IsTerminal, Write};
-use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail};
 
 use super::flags::Flags;
-use super::say;
+use super::input::Problem;
+use super::progress::Progress;
+use super::verdict::Verdict;
+use super::{files, say};
 use crate::flatzinc::output;
-use crate::model::{MAX_VALUE, Model};
-use crate::presolve::may_overflow;
+use crate::formats::Routing;
+use crate::formats::draw::{self, Account};
 use crate::search::{Ending, Event, Statistics};
 
-const PROGRESS_INTERVAL: Duration = Duration::from_millis(200);
 const BOUND_NOTE_INTERVAL: Duration = Duration::from_millis(500);
+/// A history keeps its latest value, and no two earlier ones that are closer than this share of the time so far.
+const HISTORY_GRAIN: u32 = 500;
 
 pub struct Reporter {
     flags: Arc<Flags>,
-    started: Instant,
-    /// With the time that it took to read.
-    model: Option<(Arc<Model>, Duration)>,
-    best: Option<Vec<i64>>,
+    progress: Progress,
+    problem: Option<Arc<Problem>>,
+    reading_time: Duration,
+    account: Account,
     solutions: u64,
-    bound: Option<i64>,
-    workers: Vec<Statistics>,
     ending: Option<Ending>,
-    write_error: Option<std::io::Error>,
-    /// When the progress line, and the last note on the bound, were written.
-    progress_at: Option<Duration>,
+    printing: std::io::Result<()>,
     bound_noted_at: Duration,
     is_finished: bool,
 }
 
+fn record(history: &mut Vec<(Duration, i64)>, now: Duration, value: i64) {
+    if matches!(history[..], [.., earlier, last] if last.0 - earlier.0 < now / HISTORY_GRAIN) {
+        history.pop();
+    }
+    history.push((now, value));
+}
+
 impl Reporter {
     pub fn new(flags: Arc<Flags>, started: Instant) -> Self {
+        let (progress, account) = (Progress::new(started, flags.verbose), Account::default());
         Self {
             flags,
-            started,
-            model: None,
-            best: None,
+            progress,
+            problem: None,
+            reading_time: Duration::MAX,
+            account,
             solutions: 0,
-            bound: None,
-            workers: Vec::new(),
             ending: None,
-            write_error: None,
-            progress_at: None,
+            printing: Ok(()),
             bound_noted_at: Duration::ZERO,
             is_finished: false,
         }
     }
 
-    pub fn start(&mut self, model: Arc<Model>) {
-        self.note(&format!("read {} variables and {} constraints", model.variables.len(), model.constraints.len()));
-        self.model = Some((model, self.started.elapsed()));
+    pub fn start(&mut self, problem: Arc<Problem>) {
+        let file = self.flags.file.as_ref().and_then(|path| path.file_stem()).unwrap_or_default().to_string_lossy();
+        // MiniZinc passes a temporary file, whose name means nothing to the user.
+        let stem = if file.starts_with("mznfile") { "MiniZinc model".into() } else { file.into_owned() };
+        self.account.title = problem.routing.as_ref().map_or(stem, |routing| routing.name.clone());
+        self.progress.note(&format!(
+            "read {} variables and {} constraints",
+            problem.model.variables.len(),
+            problem.model.constraints.len()
+        ));
+        (self.problem, self.reading_time) = (Some(problem), self.progress.started.elapsed());
+    }
+
+    fn routing(&self) -> Option<&Routing> {
+        self.problem.as_ref()?.routing.as_ref()
+    }
+
+    fn optimises(&self) -> bool {
+        self.problem.as_ref().is_some_and(|problem| problem.model.objective.is_some())
     }
 
     fn objective(&self) -> Option<i64> {
-        Some(self.best.as_ref()?[self.model.as_ref()?.0.objective?.var.index()])
+        self.account.incumbents.last().map(|incumbent| incumbent.1)
+    }
+
+    fn bound(&self) -> Option<i64> {
+        self.account.bounds.last().map(|bound| bound.1)
+    }
+
+    fn shown(&self, value: Option<i64>) -> String {
+        value.map_or("none".into(), |value| draw::show_cost(self.routing(), value))
+    }
+
+    fn standing(&self) -> String {
+        let gap = |(best, bound): (i64, i64)| {
+            format!(", gap {:.2}%", 100.0 * best.abs_diff(bound) as f64 / (best as f64).abs().max(1.0))
+        };
+        format!(
+            "best {}, bound {}{}",
+            self.shown(self.objective()),
+            self.shown(self.bound()),
+            self.objective().zip(self.bound()).map(gap).unwrap_or_default()
+        )
+    }
+
+    fn total(&self, count: fn(&Statistics) -> u64) -> u64 {
+        self.account.workers.iter().map(count).sum()
     }
 
     /// Whether each solution is printed as it comes, rather than the best at the end.
     fn streams(&self) -> bool {
-        self.flags.all
-            || self.flags.intermediate
-            || self.flags.count.is_some()
-            || self.model.as_ref().is_some_and(|(model, _)| model.objective.is_none())
+        self.flags.all || self.flags.intermediate || self.flags.count.is_some() || !self.optimises()
     }
 
     /// Says whether the run should now end.
     pub fn hear(&mut self, event: Event) -> bool {
+        let now = self.progress.started.elapsed();
         match event {
             _ if self.is_finished => {}
-            Event::Solution(values) => {
-                (self.best, self.solutions) = (Some(values.to_vec()), self.solutions + 1);
-                if let Some(objective) = self.objective() {
-                    self.note(&format!("solution {objective}"));
+            Event::Solution(values, source) => {
+                (self.account.best, self.solutions) = (Some(values.to_vec()), self.solutions + 1);
+                if let Some(objective) = self.problem.as_ref().and_then(|problem| problem.model.objective) {
+                    record(&mut self.account.incumbents, now, values[objective.var.index()]);
+                    self.progress.note(&format!("solution {}, from {source}", self.shown(self.objective())));
                 }
                 if self.streams() {
                     self.print_solution();
                 }
             }
             Event::Bound(bound) => {
-                self.bound = Some(bound);
-                if self.started.elapsed() >= self.bound_noted_at + BOUND_NOTE_INTERVAL {
-                    self.bound_noted_at = self.started.elapsed();
-                    self.note(&self.standing());
+                record(&mut self.account.bounds, now, bound);
+                if now >= self.bound_noted_at + BOUND_NOTE_INTERVAL {
+                    self.bound_noted_at = now;
+                    self.progress.note(&self.standing());
                 }
             }
             Event::Statistics(worker, statistics) => {
-                self.workers.resize_with(self.workers.len().max(worker + 1), Statistics::default);
-                self.workers[worker] = statistics;
+                let workers = &mut self.account.workers;
+                workers.resize_with(workers.len().max(worker + 1), Statistics::default);
+                workers[worker] = statistics;
             }
-            Event::Root(_) => {}
-            Event::Note(text) => self.note(&text),
+            Event::Route(route) => {
+                self.progress.note(&route.describe());
+                self.account
+                    .routes
+                    .extend((self.flags.plot.is_some() || self.flags.report.is_some()).then(|| route.clone()));
+            }
+            Event::Root(root) => self.account.root = Some(root),
+            Event::Note(text) => self.progress.note(&text),
             Event::End(ending) => self.ending = self.ending.take().or(Some(ending)),
         }
-        self.ending.is_some() || self.write_error.is_some()
+        self.ending.is_some() || self.printing.is_err()
     }
 
-    fn standing(&self) -> String {
-        let shown = |value: Option<i64>| value.map_or("none".into(), |value| value.to_string());
-        let gap = self.objective().zip(self.bound).map(|(best, bound)| {
-            format!(", gap {:.2}%", 100.0 * best.abs_diff(bound) as f64 / (best as f64).abs().max(1.0))
-        });
-        format!("best {}, bound {}{}", shown(self.objective()), shown(self.bound), gap.unwrap_or_default())
-    }
-
-    /// Keeps a progress line on a terminal.
     pub fn tick(&mut self) {
-        let now = self.started.elapsed();
-        if now >= self.progress_at.unwrap_or_default() + PROGRESS_INTERVAL
-            && self.bound.is_some()
-            && std::io::stderr().is_terminal()
-        {
-            self.progress_at = Some(now);
-            let nodes: u64 = self.workers.iter().map(|worker| worker.nodes).sum();
-            let _ =
-                write!(std::io::stderr(), "\r\x1b[K{:6.1} s  {}, {nodes} nodes", now.as_secs_f64(), self.standing());
-        }
-    }
-
-    fn clear_progress(&mut self) {
-        if self.progress_at.take().is_some() {
-            let _ = write!(std::io::stderr(), "\r\x1b[K");
-        }
-    }
-
-    fn note(&mut self, text: &str) {
-        if self.flags.verbose {
-            self.clear_progress();
-            say(&format!("% {:7.2} s  {text}", self.started.elapsed().as_secs_f64()));
-        }
+        let state = if self.optimises() { self.standing() } else { format!("{} solutions", self.solutions) };
+        self.progress.draw(&format!("{state}, {} nodes", self.total(|worker| worker.nodes)));
     }
 
     fn print(&mut self, text: &str) {
-        self.clear_progress();
-        let mut stdout = std::io::stdout().lock();
-        if self.write_error.is_none() {
-            self.write_error = stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()).err();
+        self.progress.erase();
+        if self.printing.is_ok() {
+            self.printing = files::print(text);
         }
     }
 
     fn print_solution(&mut self) {
-        if let Some(((model, _), values)) = self.model.as_ref().zip(self.best.as_ref()) {
-            self.print(&output::solution(model, values));
+        if let Some((problem, values)) = self.problem.as_ref().zip(self.account.best.as_ref()) {
+            self.print(&problem.routing.as_ref().map_or_else(
+                || output::solution(&problem.model, values),
+                |routing| routing.show_solution(values, self.objective()),
+            ));
         }
     }
 
-    /// The line that closes the output, and a warning if the limit of 64 bits stands between the search and the truth.
-    fn verdict(&self) -> (&'static str, Option<&'static str>) {
-        let (Some(Ending::Complete), Some((model, _))) = (&self.ending, &self.model) else {
-            return (if self.best.is_some() { "" } else { output::UNKNOWN }, None);
-        };
-        let is_at_limit = |values: &Vec<i64>| {
-            let is_open = |var, side: i64| {
-                model.domain(var).contains(side * MAX_VALUE) && side * values[var.index()] > MAX_VALUE / 2
-            };
-            model.objective.is_some()
-                && model.var_ids().any(|var: crate::model::VarId| is_open(var, 1) || is_open(var, -1))
-        };
-        let warning = "a variable without bounds may need more than 64 bits, so the search cannot be complete";
-        match &self.best {
-            _ if self.objective().is_some_and(|objective| {
-                objective == if model.objective.is_some_and(|own| own.maximize) { MAX_VALUE } else { -MAX_VALUE }
-            }) =>
-            {
-                (output::UNBOUNDED, None)
-            }
-            None if may_overflow(model) => (output::UNKNOWN, Some(warning)),
-            None => (output::UNSATISFIABLE, None),
-            Some(values) if is_at_limit(values) => ("", Some(warning)),
-            Some(_) => (
-                output::COMPLETE,
-                may_overflow(model).then_some("solutions that need more than 64 bits were not considered"),
-            ),
-        }
-    }
-
-    fn statistics(&self, is_proved: bool) -> String {
-        let total = |count: fn(&Statistics) -> u64| self.workers.iter().map(count).sum::<u64>().to_string();
-        let first = self.workers.first().cloned().unwrap_or_default();
-        let reading = self.model.as_ref().map_or(self.started.elapsed(), |model| model.1);
-        let mut entries = vec![
-            ("nodes", total(|worker| worker.nodes)),
-            ("failures", total(|worker| worker.failures)),
-            ("restarts", total(|worker| worker.restarts)),
-            ("variables", first.variables.to_string()),
-            ("propagators", first.propagators.to_string()),
-            ("propagations", total(|worker| worker.propagations)),
-            ("peakDepth", self.workers.iter().map(|worker| worker.peak_depth).max().unwrap_or(0).to_string()),
-            ("nogoods", total(|worker| worker.nogoods)),
-            ("nSolutions", self.solutions.to_string()),
-            ("initTime", format!("{:.4}", reading.as_secs_f64())),
-            ("solveTime", format!("{:.4}", self.started.elapsed().saturating_sub(reading).as_secs_f64())),
+    fn statistics(&self) -> String {
+        let first = self.account.workers.first().cloned().unwrap_or_default();
+        let (counts, reading) = (
+            [
+                ("nodes", self.total(|worker| worker.nodes)),
+                ("failures", self.total(|worker| worker.failures)),
+                ("restarts", self.total(|worker| worker.restarts)),
+                ("variables", first.variables),
+                ("propagators", first.propagators),
+                ("propagations", self.total(|worker| worker.propagations)),
+                ("peakDepth", self.account.workers.iter().map(|worker| worker.peak_depth).max().unwrap_or(0)),
+                ("nogoods", self.total(|worker| worker.nogoods)),
+                ("nSolutions", self.solutions),
+            ],
+            self.reading_time.min(self.account.elapsed),
+        );
+        let times = [("initTime", reading), ("solveTime", self.account.elapsed - reading)]
+            .map(|(name, time)| (name, format!("{:.4}", time.as_secs_f64())));
+        let values = [
+            ("objective", self.objective()),
+            ("objectiveBound", self.bound()),
+            ("rootBound", first.root_bound.or(self.bound())),
         ];
-        let bound = if is_proved { self.objective() } else { self.bound };
-        let root_bound = first.root_bound.filter(|_| first.nodes > 0).or(bound);
-        let optional = [("objective", self.objective()), ("objectiveBound", bound), ("rootBound", root_bound)];
-        entries.extend(optional.into_iter().filter_map(|(name, value)| Some((name, value?.to_string()))));
-        output::statistics(&entries)
+        let values = values.into_iter().filter_map(|(name, value)| Some((name, value?.to_string())));
+        output::statistics(
+            &counts
+                .map(|(name, count)| (name, count.to_string()))
+                .into_iter()
+                .chain(times)
+                .chain(values)
+                .collect::<Vec<_>>(),
+        )
     }
 
-    pub fn finish(&mut self) -> Result<ExitCode> {
-        self.is_finished = true;
-        self.clear_progress();
+    fn verdict(&self) -> Result<Verdict> {
+        let (verdict, warning) = match (&self.ending, &self.problem) {
+            (Some(Ending::Rejected(violated)), _) => bail!(
+                "internal error: a solution violated {violated}, and was not printed; please report this with the model"
+            ),
+            (Some(Ending::Complete), Some(problem)) => Verdict::finished(&problem.model, self.account.best.as_deref()),
+            _ => (Verdict::unfinished(self.account.best.is_some()), None),
+        };
+        warning.iter().for_each(|warning| say(&format!("wcircuit: warning: {warning}")));
+        Ok(verdict)
+    }
+
+    pub fn finish(&mut self) -> Result<()> {
+        (self.is_finished, self.account.elapsed) = (true, self.progress.started.elapsed());
+        self.progress.erase();
         if !self.streams() {
             self.print_solution();
         }
-        if let Some(Ending::Rejected(violated)) = &self.ending {
-            bail!(
-                "internal error: a solution violated {violated}, and was not printed; please report this with the model"
-            );
+        let verdict = self.verdict()?;
+        self.account.bounds.extend(
+            self.objective().filter(|_| verdict == Verdict::Complete).map(|optimum| (self.account.elapsed, optimum)),
+        );
+        self.account.status = verdict.in_words(self.optimises()).to_string();
+        if verdict == Verdict::Solved && self.optimises() {
+            self.account.status += &format!(" ({})", self.standing());
         }
-        let (verdict, warning) = self.verdict();
-        warning.iter().for_each(|warning| say(&format!("wcircuit: warning: {warning}")));
-        let mut parts = self.workers.first().map(|worker| worker.parts.clone()).unwrap_or_default();
-        parts.sort_by_key(|part| std::cmp::Reverse(part.time));
-        for part in parts.iter().take(8) {
-            self.note(&format!(
-                "{:>7.3} s in {}: {} runs, {} results, {} failures",
+        for part in self.account.parts().iter().take(6) {
+            self.progress.note(&format!(
+                "{:.3} s in {}: {} runs, {} results, {} failures",
                 part.time.as_secs_f64(),
                 part.name,
                 part.runs,
@@ -228,19 +241,38 @@ impl Reporter {
                 part.failures
             ));
         }
-        self.note(&if self.ending == Some(Ending::Complete) {
-            "search complete".to_string()
+        self.progress.note(&format!("{} after {} nodes", self.account.status, self.total(|worker| worker.nodes)));
+        self.print(&if self.routing().is_some() {
+            format!("status: {}\n", self.account.status)
         } else {
-            format!("stopped with {}", self.standing())
+            verdict.as_flatzinc().into()
         });
-        self.print(verdict);
         if self.flags.statistics {
-            self.print(&self.statistics(verdict == output::COMPLETE));
+            self.print(&self.statistics());
         }
-        match self.write_error.take() {
-            // Whoever closed the pipe has all that they wanted.
-            Some(error) if error.kind() != std::io::ErrorKind::BrokenPipe => bail!("cannot write the output: {error}"),
-            _ => Ok(ExitCode::SUCCESS),
+        self.write_files().and(files::judge_printing(std::mem::replace(&mut self.printing, Ok(()))))
+    }
+
+    fn write_files(&self) -> Result<()> {
+        let (flags, account, routing) = (&self.flags, &self.account, self.routing());
+        if let Some(path) = &flags.report {
+            files::write(path, &draw::report(account, routing), flags.overwrite)?;
         }
+        if let Some(path) = &flags.tour {
+            let (routing, values) = routing
+                .zip(account.best.as_ref())
+                .with_context(|| format!("there is no tour to write to {}", path.display()))?;
+            let cost = self.objective().map(|cost| format!("cost {}, ", routing.show_cost(cost))).unwrap_or_default();
+            files::write(path, &routing.to_tour_file(values, &(cost + &account.status)), flags.overwrite)?;
+        }
+        if let Some(path) = &flags.plot {
+            files::write(
+                path,
+                &draw::plot(account, routing)
+                    .with_context(|| format!("there is no circuit to draw in {}", path.display()))?,
+                flags.overwrite,
+            )?;
+        }
+        Ok(())
     }
 }

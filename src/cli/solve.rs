@@ -1,23 +1,22 @@
 //! Runs a solve. The search has a thread of its own, and this one waits for its end, the time limit or a signal, so
 //! the best solution is printed at once whatever the search is doing.
 
-use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError, mpsc};
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result, anyhow, ensure};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::flags::Flags;
 use super::reporter::Reporter;
-use crate::flatzinc;
+use super::{files, input};
 use crate::search::{self, Event};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(20);
 const STACK_SIZE: usize = 64 << 20;
 
-pub fn run(flags: Flags) -> Result<ExitCode> {
+pub fn run(flags: Flags) -> Result<()> {
     let started = Instant::now();
     let deadline =
         flags.time_limit.filter(|&limit| limit > 0).and_then(|limit| started.checked_add(Duration::from_millis(limit)));
@@ -58,20 +57,22 @@ fn lock(reporter: &Mutex<Reporter>) -> std::sync::MutexGuard<'_, Reporter> {
 
 fn read_and_solve(flags: &Flags, reporter: &Mutex<Reporter>, wake: &(dyn Fn() + Sync)) -> Result<()> {
     let path = flags.file.as_ref().context("no file is named")?;
-    let bytes = std::fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
-    let parsed =
-        flatzinc::read(&bytes).map_err(|fault| anyhow!("{}:{}: {}", path.display(), fault.line, fault.message))?;
-    drop(bytes);
-    parsed.warnings.iter().for_each(|warning| {
-        super::say(&format!("wcircuit: warning: {}:{}: {}", path.display(), warning.line, warning.message))
-    });
-    let model = Arc::new(parsed.model);
-    lock(reporter).start(model.clone());
+    let outputs: Vec<_> = [&flags.plot, &flags.report, &flags.tour].into_iter().flatten().collect();
+    outputs.iter().try_for_each(|output| files::check(output, path, flags.overwrite))?;
+    ensure!((1..outputs.len()).all(|at| !outputs[..at].contains(&outputs[at])), "two outputs have the same name");
+    let problem = Arc::new(input::read_problem(path, flags.vehicles)?);
+    ensure!(
+        flags.tour.is_none() || problem.routing.is_some(),
+        "--tour needs a routing file, and {} is FlatZinc",
+        path.display()
+    );
+    lock(reporter).start(problem.clone());
+    let model = &problem.model;
     let listener = |event: Event| {
         if lock(reporter).hear(event) {
             wake();
         }
     };
-    listener(Event::End(search::solve(&model, &flags.options(&model), &listener)));
+    listener(Event::End(search::solve(model, &flags.options(model), &listener)));
     Ok(())
 }

@@ -53,7 +53,16 @@ impl Reader<'_, '_> {
             ("seq_search" | "warm_start_array", [Expr::Array(items)]) => {
                 items.iter().try_for_each(|item| self.read(item))?
             }
-            ("seq_search" | "warm_start_array", [Expr::Ints(_)]) | ("empty_annotation", []) => {}
+            ("seq_search" | "warm_start_array", [Expr::Ints(_)]) => {}
+            (
+                "empty_annotation"
+                | "constraint_name"
+                | "expression_name"
+                | "mzn_constraint_name"
+                | "mzn_expression_name"
+                | "mzn_path",
+                _,
+            ) => {}
             ("int_search" | "bool_search", [vars, var_choice, value_choice, strategy @ ..]) => {
                 let phase = Phase::Vars {
                     vars: self.scope.vars(vars)?,

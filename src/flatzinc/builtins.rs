@@ -5,7 +5,8 @@ use std::sync::Arc;
 use super::arguments::Scope;
 use super::syntax::{Expr, FLOATS_UNSUPPORTED};
 use crate::model::{
-    Circuit, Condition, Consistency, Constraint, Linear, Literal, MAX_VALUE, Operator, Relation, Task, VarId,
+    Circuit, Condition, Consistency, Constraint, Linear, Literal, MAX_CIRCUIT_NODES, MAX_VALUE, Operator, Relation,
+    Task, VarId,
 };
 
 type Translation = Result<Option<Constraint>, String>;
@@ -310,6 +311,7 @@ impl<'e> Call<'_, '_, 'e> {
 
     fn circuit(&mut self, succ: &Expr, first: &Expr, optional: bool) -> Result<Circuit, String> {
         let (succ, first) = self.indexed(succ, first)?;
+        require(succ.len() <= MAX_CIRCUIT_NODES, &format!("a circuit may have at most {MAX_CIRCUIT_NODES} nodes"))?;
         Ok(Circuit { succ, first, optional })
     }
 

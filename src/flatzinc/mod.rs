@@ -10,14 +10,7 @@ pub mod output;
 mod syntax;
 mod text;
 
-use crate::model::Model;
-
-/// A fault in the input, or a warning about it.
-#[derive(Debug, PartialEq, Eq)]
-pub struct Diagnostic {
-    pub line: usize,
-    pub message: String,
-}
+use crate::model::{Diagnostic, Model};
 
 #[derive(Debug)]
 pub struct Parsed {

@@ -154,12 +154,7 @@ fn a_warm_start_comes_first() {
 #[test]
 fn damaged_files_never_panic() {
     for_seeds(3000, |rng| {
-        let mut bytes = [TEXT, JSON][rng.usize(..2)].as_bytes().to_vec();
-        for _ in 0..rng.usize(1..4) {
-            let (at, from) = (rng.usize(..bytes.len()), rng.usize(..bytes.len()));
-            let piece = bytes[from..(from + rng.usize(..12)).min(bytes.len())].to_vec();
-            bytes.splice(at..(at + rng.usize(..6)).min(bytes.len()), piece);
-        }
+        let bytes = crate::testing::damaged([TEXT, JSON][rng.usize(..2)], rng);
         assert!(read(&bytes).err().is_none_or(|fault| fault.line >= 1 && !fault.message.is_empty()));
     });
 }

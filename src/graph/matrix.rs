@@ -38,6 +38,11 @@ impl Matrix {
         Self { n, stride: n, cells }
     }
 
+    /// Row by row. Not for a uniform matrix.
+    pub fn into_cells(self) -> Arc<[i64]> {
+        self.cells
+    }
+
     pub fn len(&self) -> usize {
         self.n
     }

@@ -16,6 +16,16 @@ use hashbrown::HashMap;
 /// The largest magnitude of a value. The spare values at either end let a bound be negated or moved by one.
 pub const MAX_VALUE: i64 = i64::MAX - 1;
 
+/// The most nodes in a circuit. Two of their numbers then fit in 32 bits.
+pub const MAX_CIRCUIT_NODES: usize = 50_000;
+
+/// A fault in the text that a model is read from, or a warning about it.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Diagnostic {
+    pub line: usize,
+    pub message: String,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct VarId(pub u32);
 

@@ -90,6 +90,22 @@ impl Route {
         }
     }
 
+    /// The matrix that says best which nodes are near each other. Prizes, which are the same along a row, do not.
+    pub fn distances(&self) -> Option<&Matrix> {
+        let n = self.circuit.succ.len();
+        let varies = |costs: &&Matrix| {
+            (0..n).any(|tail| (0..n).any(|head| head != tail && costs.at(tail, head) != costs.at(tail, (tail + 1) % n)))
+        };
+        let steps = self
+            .timing
+            .iter()
+            .map(|timing| &timing.travel)
+            .chain(self.fleet.iter().flat_map(|fleet| &fleet.resources).map(|resource| &resource.1));
+        let mut all =
+            self.sums.iter().map(|sum| &sum.costs).chain(self.tours.iter().map(|tours| &tours.1)).chain(steps);
+        all.clone().find(varies).or(all.next())
+    }
+
     /// What was recognised, in a sentence or two.
     pub fn describe(&self) -> String {
         let kind = match (&self.tours, self.circuit.optional) {

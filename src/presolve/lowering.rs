@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use super::heads;
+use super::{heads, term_bounds};
 use crate::graph::Matrix;
 use crate::model::{Cells, Circuit, Condition, Constraint, IntSet, Linear, Literal, Model, Relation, Route, VarId};
 
@@ -11,7 +11,8 @@ use crate::model::{Cells, Circuit, Condition, Constraint, IntSet, Linear, Litera
 pub fn take_routes(model: &mut Model) -> Vec<Route> {
     let mut routes: Vec<Route> = Vec::new();
     let mut lookups = Lookups::default();
-    for constraint in std::mem::take(&mut model.constraints) {
+    let constraints = std::mem::take(&mut model.constraints);
+    for constraint in constraints.iter().cloned() {
         let route = match constraint {
             Constraint::Circuit(circuit) => Route::new(circuit),
             Constraint::WeightedCircuit { circuit, costs, total } => {
@@ -34,7 +35,9 @@ pub fn take_routes(model: &mut Model) -> Vec<Route> {
                 let rows = lookups.rows(model, &circuit, &costs);
                 post_sum(model, &rows, total);
                 post_tours(model, &circuit, &tour, &rows, &tour_cost);
-                Route { tours: Some((tour, Matrix::new(circuit.succ.len(), costs), tour_cost)), ..Route::new(circuit) }
+                let costs = Matrix::new(circuit.succ.len(), costs);
+                let minimises_longest = post_driven(model, &circuit, &costs, &tour_cost, &constraints);
+                Route { tours: Some((tour, costs, tour_cost)), minimises_longest, ..Route::new(circuit) }
             }
             other => {
                 model.constraints.push(other);
@@ -108,6 +111,42 @@ fn post_equals(model: &mut Model, var: VarId, value: i64, result: VarId) {
     model
         .constraints
         .push(Constraint::Linear(Linear { condition, ..Linear::new(vec![(1, var)], Relation::Eq, value.into()) }));
+}
+
+/// The costs of all tours are one sum over the arcs, in which loops are free. Says whether the objective is the
+/// greatest of them, which is at least their mean.
+fn post_driven(
+    model: &mut Model,
+    circuit: &Circuit,
+    costs: &Matrix,
+    tour_cost: &[VarId],
+    constraints: &[Constraint],
+) -> bool {
+    let rows = row_values(
+        model,
+        circuit,
+        &Matrix::from_fn(costs.len(), |tail, head| if tail == head { 0 } else { costs.at(tail, head) }),
+    );
+    let (min, max) =
+        rows.iter().map(|&row| term_bounds(model, 1, row)).fold((0, 0), |sum, row| (sum.0 + row.0, sum.1 + row.1));
+    let driven = IntSet::clamped(min, max);
+    if driven.bounds().is_none_or(|bounds| (i128::from(bounds.0), i128::from(bounds.1)) != (min, max)) {
+        return false;
+    }
+    let driven = model.add_auxiliary(driven);
+    post_sum(model, &rows, driven);
+    post_sum(model, tour_cost, driven);
+    let most = tour_cost.iter().map(|&var| term_bounds(model, 1, var).1).sum();
+    model.restrict(driven, &IntSet::clamped(min, most));
+    let longest = constraints.iter().find_map(|constraint| match constraint {
+        Constraint::Extremum { maximum: true, vars, result } if tour_cost.iter().all(|var| vars.contains(var)) => {
+            Some(*result)
+        }
+        _ => None,
+    });
+    let terms = longest.map(|longest| vec![(1, driven), (-(tour_cost.len() as i64), longest)]);
+    model.constraints.extend(terms.map(|terms| Constraint::Linear(Linear::new(terms, Relation::Le, 0))));
+    longest.is_some() && model.objective.map(|objective| objective.var) == longest
 }
 
 /// The channelling between tour numbers and successors, and the cost of each tour.

@@ -70,6 +70,12 @@ impl Windows {
         &self.before[node * self.words..][..self.words]
     }
 
+    /// The share of the pairs of customers whose order is known.
+    pub fn ordered_share(&self) -> f64 {
+        2.0 * f64::from(self.before.iter().map(|word| word.count_ones()).sum::<u32>())
+            / ((self.len() - 1) * (self.len() - 2)) as f64
+    }
+
     /// The precedences that no two others imply.
     pub fn direct_precedences(&self) -> &[(usize, usize)] {
         &self.direct

@@ -103,7 +103,7 @@ impl<'a> Board<'a> {
     }
 
     /// Checks and reports a solution, unless it is known or no improvement. `values` are by variable of the model.
-    pub fn offer(&self, values: &[i64], incumbent: Incumbent, may_recur: bool) {
+    pub fn offer(&self, values: &[i64], incumbent: Incumbent, may_recur: bool, source: &'static str) {
         let verdict = self.model.check(values);
         let outputs: Vec<i64> =
             self.model.outputs.iter().flat_map(|output| &output.vars).map(|var| values[var.index()]).collect();
@@ -119,7 +119,7 @@ impl<'a> Board<'a> {
         if is_new && shared.ending.is_none() {
             (shared.incumbent, shared.solutions) = (Some(Arc::new(incumbent)), shared.solutions + 1);
             self.solutions.store(shared.solutions, Relaxed);
-            (self.listener)(Event::Solution(values));
+            (self.listener)(Event::Solution(values, source));
             if shared.solutions >= self.max_solutions {
                 self.end(&mut shared, Ending::Enough);
             }

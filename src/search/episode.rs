@@ -4,6 +4,8 @@ use super::branching::Style;
 use crate::engine::{Atom, Priority};
 
 pub struct Episode {
+    /// What its solutions are said to come from.
+    pub source: &'static str,
     pub style: Style,
     /// Propagators of lower priority are left out.
     pub lowest: Priority,
@@ -39,6 +41,7 @@ pub enum End {
 impl Episode {
     pub fn unlimited(style: Style) -> Self {
         Self {
+            source: "the search",
             style,
             lowest: Priority::Last,
             start: Start::Follow(Vec::new()),

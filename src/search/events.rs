@@ -3,10 +3,14 @@
 use std::time::Duration;
 
 use super::Ending;
+use crate::model::Route;
 
 pub enum Event<'a> {
     /// A checked solution, with a value for each variable of the model. When optimising, each is better than the last.
-    Solution(&'a [i64]),
+    /// It comes with the name of what found it.
+    Solution(&'a [i64], &'static str),
+    /// What was recognised of one circuit.
+    Route(&'a Route),
     /// No solution is better than this objective value.
     Bound(i64),
     /// The totals so far of the worker with this number.

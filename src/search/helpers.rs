@@ -40,19 +40,19 @@ impl Account {
 pub struct Helpers {
     accounts: Vec<Account>,
     /// The engine's work when credit was last granted.
-    granted_at: u64,
+    granted_at: Option<u64>,
     /// Each with the number of its helper.
     pub proposals: Vec<(usize, Vec<Atom>)>,
     pub facts: Vec<Atom>,
 }
 
 impl Helpers {
-    pub fn new(helpers: impl IntoIterator<Item = Box<dyn Helper>>, state: &State) -> Self {
+    pub fn new(helpers: impl IntoIterator<Item = Box<dyn Helper>>) -> Self {
         let account = |helper: Box<dyn Helper>| {
             let (credit, part) = (helper.appetite().0 as f64, Part { name: helper.name(), ..Part::default() });
             Account { helper, spent: 0, credit, spent_at_success: 0, refusals: 0, is_finished: false, part }
         };
-        Self { accounts: helpers.into_iter().map(account).collect(), granted_at: state.work(), ..Self::default() }
+        Self { accounts: helpers.into_iter().map(account).collect(), ..Self::default() }
     }
 
     pub fn has_findings(&self) -> bool {
@@ -65,10 +65,17 @@ impl Helpers {
         self.accounts.iter().any(|account| !account.is_finished)
     }
 
+    /// From now on, the search's work earns the helpers theirs.
+    pub fn start_sharing(&mut self, state: &State) {
+        self.granted_at = Some(state.work());
+    }
+
     /// Gives a turn to a helper that is owed one, and says whether there was any.
     pub fn take_turn(&mut self, state: &State, incumbent: Option<&[i64]>) -> bool {
-        self.grant(state.work() - self.granted_at);
-        self.granted_at = state.work();
+        if let Some(granted_at) = self.granted_at.as_mut().map(|granted_at| std::mem::replace(granted_at, state.work()))
+        {
+            self.grant(state.work() - granted_at);
+        }
         let is_owed = |account: &Account| {
             !account.is_finished
                 && account.credit

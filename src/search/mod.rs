@@ -10,7 +10,7 @@ mod post;
 mod strategy;
 mod worker;
 
-pub use events::{Event, RootView, Statistics};
+pub use events::{Event, Part, RootView, Statistics};
 
 use crate::circuit::Settings;
 use crate::model::Model;
@@ -66,7 +66,7 @@ const STACK_SIZE: usize = 64 << 20;
 
 pub fn solve(model: &Model, options: &Options, listener: &(dyn Fn(Event) + Sync)) -> Ending {
     let Some(presolved) = presolve(model, options.recognises) else { return Ending::Complete };
-    presolved.routes.iter().for_each(|route| listener(Event::Note(route.describe())));
+    presolved.routes.iter().for_each(|route| listener(Event::Route(route)));
     let board = Board::new(model, options, listener);
     let work = |number: usize| Worker::run(&presolved, options, &board, number);
     std::thread::scope(|scope| {

@@ -28,6 +28,23 @@ pub fn for_seeds(count: u64, test: impl Fn(&mut Rng)) {
     }
 }
 
+/// The text with a few pieces replaced by others of its own, or by bytes that readers trip over.
+pub fn damaged(text: &str, rng: &mut Rng) -> Vec<u8> {
+    const ODD: [&[u8]; 10] = [b"-", b"0", b"\n", b"\"", b",", b"\xff", b"9223372036854775807", b"1e308", b";", b"\0"];
+    let mut bytes = text.as_bytes().to_vec();
+    for _ in 0..rng.usize(1..5) {
+        let (at, from) = (rng.usize(..=bytes.len()), rng.usize(..=bytes.len()));
+        let piece = if rng.bool() {
+            &bytes[from..(from + rng.usize(..12)).min(bytes.len())]
+        } else {
+            ODD[rng.usize(..ODD.len())]
+        }
+        .to_vec();
+        bytes.splice(at..(at + rng.usize(..6)).min(bytes.len()), piece);
+    }
+    bytes
+}
+
 pub fn permutations(n: usize) -> Vec<Vec<usize>> {
     let insert = |shorter: Vec<Vec<usize>>, item: usize| {
         shorter
@@ -84,7 +101,7 @@ pub fn solve(model: &Model, options: &Options) -> Vec<Vec<i64>> {
 fn collect(model: &Model, run: impl FnOnce(&(dyn Fn(Event) + Sync))) -> Vec<Vec<i64>> {
     let (solutions, bounds) = (Mutex::new(Vec::new()), Mutex::new(Vec::new()));
     run(&|event| match event {
-        Event::Solution(values) => solutions.lock().unwrap().push(values.to_vec()),
+        Event::Solution(values, _) => solutions.lock().unwrap().push(values.to_vec()),
         Event::Bound(bound) => bounds.lock().unwrap().push(bound),
         Event::End(ending) => assert_eq!(ending, Ending::Complete),
         _ => {}

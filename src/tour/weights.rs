@@ -14,20 +14,27 @@ pub const BARRED: i32 = 1 << 30;
 impl Weights {
     /// `cost` is `None` for an arc that may not be used.
     pub fn new(n: usize, is_symmetric: bool, cost: impl Fn(usize, usize) -> Option<i64>) -> Self {
-        let mut random = fastrand::Rng::with_seed(0);
-        let mut sample: Vec<i64> = (0..4000)
-            .filter_map(|_| cost(random.usize(..n), random.usize(..n)))
-            .chain((0..n).filter_map(|head| cost(0, head)))
-            .collect();
+        let mut weights = Self { n, cells: vec![0; n * n], is_symmetric };
+        weights.reweigh(cost);
+        weights
+    }
+
+    /// Takes other costs. What is barred or forced stays so.
+    pub fn reweigh(&mut self, cost: impl Fn(usize, usize) -> Option<i64>) {
+        let (n, mut random) = (self.n, fastrand::Rng::with_seed(0));
+        let sample = (0..4000).filter_map(|_| cost(random.usize(..n), random.usize(..n)));
+        let mut sample: Vec<i64> = sample.chain((0..n).filter_map(|head| cost(0, head))).collect();
         sample.sort_unstable();
         // Costs that stand for "never" must not take the precision from the real ones, so the median sets the scale.
         let (least, median) =
             (sample.first().copied().unwrap_or(0), sample.get(sample.len() / 2).copied().unwrap_or(0));
         let shift = (64 - median.abs_diff(least).leading_zeros()).saturating_sub(20);
         let weight = |cost: i64| (cost.saturating_sub(least) >> shift).clamp((-LARGEST).into(), LARGEST.into()) as i32;
-        let mut cells = Vec::with_capacity(n * n);
-        (0..n).for_each(|tail| cells.extend((0..n).map(|head| cost(tail, head).map_or(BARRED, weight))));
-        Self { n, cells, is_symmetric }
+        for (tail, row) in self.cells.chunks_mut(n).enumerate() {
+            for (head, cell) in row.iter_mut().enumerate().filter(|(_, cell)| cell.abs() != BARRED) {
+                *cell = cost(tail, head).map_or(BARRED, weight);
+            }
+        }
     }
 
     pub fn force_edge(&mut self, a: usize, b: usize) {

@@ -1,5 +1,6 @@
 //! Proposes tours by Lin-Kernighan. It starts from nearest neighbours; once a bound has run, it takes its candidates
-//! from that bound's reduced costs, and starts afresh from its relaxed solutions.
+//! from that bound's reduced costs, and starts afresh from its relaxed solutions. Budgets are charged for, at rates that
+//! keep the tours near their limits.
 
 use std::rc::Rc;
 
@@ -15,15 +16,21 @@ use crate::tour::{Weights, greedy, successors};
 const NEAREST: usize = 7;
 const GUIDED: usize = 5;
 
+/// A sum over the arcs, and its total.
+pub type Sum = (Matrix, Signed);
+
 pub struct TourHelper {
     graph: Rc<Successors>,
-    costs: Matrix,
-    total: Signed,
+    /// The cost, and then the budgets.
+    sums: Vec<Sum>,
+    /// What one unit of each budget is charged, and the factor by which that next changes.
+    rates: Vec<(f64, f64)>,
     guide: Rc<Guide>,
     /// A node whose entering arcs go to a twin, number `n`, so that the weights can be symmetric.
     twinned: Option<usize>,
     search: LinKernighan,
     nearest: Vec<Vec<u32>>,
+    /// The lightest tour under the current weights.
     best: Option<(i64, Vec<u32>)>,
     /// The versions of the guide that the candidates and the last start came from.
     seen: (u64, u64),
@@ -33,16 +40,27 @@ pub struct TourHelper {
     random: fastrand::Rng,
 }
 
+fn sum_of(matrix: &Matrix, successors: &[usize]) -> i128 {
+    successors.iter().enumerate().map(|(tail, &head)| i128::from(matrix.at(tail, head))).sum()
+}
+
+/// The cost between two nodes of the search, of which number `n` is the twin.
+fn twin_cost(
+    a: usize,
+    b: usize,
+    (n, twinned): (usize, usize),
+    cost: impl Fn(usize, usize) -> Option<i64>,
+) -> Option<i64> {
+    match (a.min(b), a.max(b)) {
+        (low, high) if high == n => (low < n).then(|| cost(low, twinned)).flatten(),
+        (low, high) if low == twinned || high == twinned => cost(twinned, low ^ high ^ twinned),
+        _ => cost(a, b).or_else(|| cost(b, a)),
+    }
+}
+
 impl TourHelper {
-    pub fn new(
-        graph: Rc<Successors>,
-        costs: Matrix,
-        total: Signed,
-        guide: Rc<Guide>,
-        state: &State,
-        seed: u64,
-    ) -> Self {
-        let n = graph.len();
+    pub fn new(graph: Rc<Successors>, sums: Vec<Sum>, guide: Rc<Guide>, state: &State, seed: u64) -> Self {
+        let (n, costs) = (graph.len(), &sums[0].0);
         let cost = |tail: usize, head: usize| graph.has(state, tail, head).then(|| costs.at(tail, head));
         let fixed: Vec<(usize, usize)> = (0..n).filter_map(|tail| Some((tail, graph.next(state, tail)?))).collect();
         // One fixed arc only picks the direction of a symmetric tour. Any other arc without its reverse is an asymmetry.
@@ -58,11 +76,7 @@ impl TourHelper {
         let mut weights = match shape {
             Err(()) => Weights::new(n, false, cost),
             Ok(None) => Weights::new(n, true, |a, b| cost(a, b).or_else(|| cost(b, a))),
-            Ok(Some(node)) => Weights::new(n + 1, true, |a, b| match (a.min(b), a.max(b)) {
-                (low, high) if high == n => (low < n).then(|| cost(low, node)).flatten(),
-                (low, high) if low == node || high == node => cost(node, low ^ high ^ node),
-                _ => cost(a, b).or_else(|| cost(b, a)),
-            }),
+            Ok(Some(node)) => Weights::new(n + 1, true, |a, b| twin_cost(a, b, (n, node), cost)),
         };
         if weights.is_symmetric {
             let fixed = fixed.iter().map(|&(tail, head)| (tail, if Some(head) == twinned { n } else { head }));
@@ -72,10 +86,11 @@ impl TourHelper {
         let nearest = weights.nearest(NEAREST, &mut random);
         let mut search = LinKernighan::new(weights, seed);
         search.set_candidates(nearest.clone());
+        let rates = vec![(0.0, 2.0); sums.len() - 1];
         Self {
             graph,
-            costs,
-            total,
+            sums,
+            rates,
             guide,
             twinned,
             search,
@@ -88,25 +103,21 @@ impl TourHelper {
         }
     }
 
-    fn link(&self, hint: &Hint) -> (u32, u32) {
-        (
-            hint.link.tail,
-            if Some(hint.link.head as usize) == self.twinned { self.graph.len() as u32 } else { hint.link.head },
-        )
-    }
-
     /// The guide's links as the search needs them. An edge of the guide may be two arcs here.
     fn links<'a>(&'a self, hints: &'a [Hint]) -> impl Iterator<Item = ((u32, u32), &'a Hint)> + 'a {
-        let is_edge = |hint: &Hint| {
-            self.guide
-                .network()
-                .is_some_and(|network| network.is_edge(hint.link.tail as usize, hint.link.head as usize))
+        let own = |tail: usize, head: usize| {
+            (tail as u32, (if Some(head) == self.twinned { self.graph.len() } else { head }) as u32)
         };
-        hints.iter().flat_map(move |hint| {
-            let mut reversed = *hint;
-            (reversed.link.tail, reversed.link.head) = (hint.link.head, hint.link.tail);
-            let both = is_edge(hint) && (!self.search.weights.is_symmetric || self.twinned.is_some());
-            [Some((self.link(hint), hint)), both.then(|| (self.link(&reversed), hint))].into_iter().flatten()
+        self.guide.network().into_iter().flat_map(move |network| {
+            hints.iter().flat_map(move |hint| {
+                let (a, b) = hint.link.ends();
+                let both = network.is_edge(a, b)
+                    && (!self.search.weights.is_symmetric || [Some(a), Some(b)].contains(&self.twinned));
+                let (tail, head) = (network.nodes[a], network.nodes[b]);
+                [(tail != head).then(|| (own(tail, head), hint)), both.then(|| (own(head, tail), hint))]
+                    .into_iter()
+                    .flatten()
+            })
         })
     }
 
@@ -121,7 +132,11 @@ impl TourHelper {
         let list = |(head, (mut ranked, nearest)): (u32, (Vec<(f64, u32)>, &Vec<u32>))| {
             ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
             let closest = nearest.iter().copied().min_by_key(|&tail| self.search.weights.at(tail, head));
-            ranked.into_iter().take(GUIDED).map(|(_, tail)| tail).chain(closest).collect()
+            if hints.is_empty() {
+                nearest.clone()
+            } else {
+                ranked.into_iter().take(GUIDED).map(|(_, tail)| tail).chain(closest).collect()
+            }
         };
         let lists = (0..).zip(ranked.into_iter().zip(&self.nearest)).map(list).collect();
         drop(hints);
@@ -144,17 +159,60 @@ impl TourHelper {
         greedy(weights, links.into_iter().map(|(_, link)| link))
     }
 
-    /// The best tour as successors, in a direction that the root allows and within the total's limit.
-    fn proposal(&self, state: &State, order: &[u32]) -> Option<Vec<usize>> {
-        let nodes: Vec<u32> = order.iter().copied().filter(|&node| (node as usize) < self.graph.len()).collect();
+    /// The current tour as successors, in each direction that it can be driven in.
+    fn ways(&self) -> impl Iterator<Item = Vec<usize>> {
+        let nodes: Vec<u32> =
+            self.search.tour().into_iter().filter(|&node| (node as usize) < self.graph.len()).collect();
         let reversed = self.search.weights.is_symmetric.then(|| nodes.iter().rev().copied().collect::<Vec<_>>());
-        let cost = |way: &Vec<usize>| {
-            way.iter().enumerate().map(|(tail, &head)| i128::from(self.costs.at(tail, head))).sum::<i128>()
+        [Some(nodes), reversed].into_iter().flatten().map(|nodes| successors(&nodes))
+    }
+
+    /// The current tour with its cost, if the root allows its arcs and all its sums.
+    fn acceptable(&self, state: &State) -> Option<(i128, Vec<usize>)> {
+        let fits = |way: &Vec<usize>| {
+            self.sums.iter().all(|(matrix, total)| sum_of(matrix, way) <= state.root_max(*total).into())
         };
-        let ways = [Some(nodes), reversed].into_iter().flatten().map(|nodes| successors(&nodes));
-        let usable =
-            ways.filter(|way| way.iter().enumerate().all(|(tail, &head)| self.graph.had(state.root(), tail, head)));
-        usable.min_by_key(cost).filter(|way| cost(way) <= state.root_max(self.total).into())
+        let is_usable =
+            |way: &Vec<usize>| way.iter().enumerate().all(|(tail, &head)| self.graph.had(state.root(), tail, head));
+        self.ways().filter(fits).filter(is_usable).map(|way| (sum_of(&self.sums[0].0, &way), way)).min()
+    }
+
+    /// Charges more for each budget that the current tour exceeds, and less for the others.
+    fn adjust_rates(&mut self, state: &State) {
+        let (n, Some(way)) = (self.graph.len(), self.ways().next()) else { return };
+        let size = |matrix: &Matrix| {
+            way.iter().enumerate().map(|(tail, &head)| (matrix.at(tail, head) as f64).abs()).sum::<f64>() + 1.0
+        };
+        for ((rate, factor), (matrix, total)) in self.rates.iter_mut().zip(&self.sums[1..]) {
+            let is_exceeded = sum_of(matrix, &way) > state.root_max(*total).into();
+            if is_exceeded != (*factor > 1.0) {
+                *factor = factor.powf(-0.6);
+            }
+            *factor = if is_exceeded { factor.max(1.02) } else { factor.min(0.98) };
+            *rate =
+                if is_exceeded && *rate == 0.0 { 0.2 * size(&self.sums[0].0) / size(matrix) } else { *rate * *factor };
+        }
+        let (is_symmetric, sums, rates) = (self.search.weights.is_symmetric, &self.sums, &self.rates);
+        let charged = |tail: usize, head: usize| {
+            let used = |matrix: &Matrix| {
+                (matrix.at(tail, head) as f64
+                    + if is_symmetric { matrix.at(head, tail) } else { matrix.at(tail, head) } as f64)
+                    / 2.0
+            };
+            let charges: f64 = rates.iter().zip(&sums[1..]).map(|(rate, budget)| rate.0 * used(&budget.0)).sum();
+            Some((16.0 * (sums[0].0.at(tail, head) as f64 + charges)) as i64)
+        };
+        match self.twinned {
+            Some(node) => self.search.weights.reweigh(|a, b| twin_cost(a.min(b), a.max(b), (n, node), charged)),
+            None => self
+                .search
+                .weights
+                .reweigh(|a, b| if is_symmetric { charged(a.min(b), a.max(b)) } else { charged(a, b) }),
+        }
+        self.nearest = self.search.weights.nearest(NEAREST, &mut self.random);
+        self.update_candidates();
+        self.search.start(self.search.tour(), true);
+        self.best = None;
     }
 
     /// Fresh starts from the relaxation alternate with returns to the best tour.
@@ -181,7 +239,7 @@ impl Helper for TourHelper {
     }
 
     fn appetite(&self) -> (u64, f64) {
-        (2_000 * self.graph.len() as u64, 0.3)
+        (2_000 * (self.graph.len() * self.sums.len().pow(3)) as u64, 0.2)
     }
 
     fn work(&mut self, state: &State, _incumbent: Option<&[i64]>, budget: u64) -> Findings {
@@ -194,24 +252,40 @@ impl Helper for TourHelper {
             self.restart();
         }
         self.seen.0 = self.guide.root_version.get();
-        let (mut work, mut has_improved) = (100 * n as u64, false);
+        let (mut work, mut proposal, mut rated) = (100 * n as u64, None::<(i128, Vec<usize>)>, i64::MAX);
         loop {
-            if self.best.as_ref().is_none_or(|best| self.search.weight() < best.0) {
-                (self.best, has_improved) = (Some((self.search.weight(), self.search.tour())), true);
+            let is_best = self.best.as_ref().is_none_or(|best| self.search.weight() < best.0);
+            if is_best {
+                self.best = Some((self.search.weight(), self.search.tour()));
+            }
+            // Under budgets, a heavier tour may be the better one.
+            if (is_best || !self.rates.is_empty())
+                && std::mem::replace(&mut rated, self.search.weight()) != self.search.weight()
+            {
+                proposal = proposal.into_iter().chain(self.acceptable(state)).min();
+                work += 20 * n as u64;
             }
             work += self.search.take_steps();
             if work >= budget {
-                break;
+                return Findings {
+                    proposal: proposal.map(|(_, way)| self.graph.atoms_of(&way)),
+                    work,
+                    ..Findings::default()
+                };
             }
             let before = self.search.weight();
             self.search.kick();
             self.idle = if self.search.weight() < before { 0 } else { self.idle + 1 };
-            if self.idle > 50 + n {
+            if !self.rates.is_empty() && self.idle > 10 + n / 8 {
+                self.adjust_rates(state);
+                (self.idle, work) = (0, work + 10 * (n * n) as u64);
+                if self.random.usize(..4) == 0 {
+                    self.restart();
+                }
+            } else if self.idle > 50 + n {
                 self.restart();
                 work += 200 * n as u64;
             }
         }
-        let best = self.best.as_ref().filter(|_| has_improved).and_then(|(_, order)| self.proposal(state, order));
-        Findings { proposal: best.map(|way| self.graph.atoms_of(&way)), work, ..Findings::default() }
     }
 }

@@ -11,9 +11,6 @@ use crate::model::{ArcSum, Capacity, Pressure};
 use crate::relax::cuts::Shape;
 use crate::relax::lp::{Block, Budget, Cut};
 
-/// Under time windows, symmetric costs get an LP on edges if at most this share of the arcs has lost its reverse.
-const MAX_ONE_WAY_SHARE: f64 = 0.1;
-
 impl PostedRoute<'_> {
     /// The engine must have propagated the model's constraints.
     pub fn post_bounds(&mut self, engine: &mut Engine, settings: &Settings) -> Outcome {
@@ -103,9 +100,7 @@ impl PostedRoute<'_> {
         if let Some(fleet) = &self.route.fleet {
             return Network::for_fleet(engine, graph, costs, &fleet.is_depot);
         }
-        let one_way = || graph.arcs(state).filter(|&(tail, head)| !graph.has(state, head, tail)).count();
-        let has_direction =
-            self.windows.is_some() && one_way() as f64 > MAX_ONE_WAY_SHARE * graph.arc_count(state) as f64;
+        let has_direction = self.windows.as_ref().is_some_and(|windows| windows.ordered_share() > 0.0);
         // Two nodes can form a subcircuit, which uses their edge twice.
         Ok(if self.route.circuit.optional || has_direction {
             Network::directed(graph, costs)
@@ -153,7 +148,11 @@ impl PostedRoute<'_> {
             !ways(a).contains(&b) && ways(a).into_iter().all(|a| ways(b).into_iter().all(|b| known.contains(&[a, b])))
         };
         let block = |(tail, head): (usize, usize)| {
-            (if network.is_edge(tail, head) { Block::edge } else { Block::arc })(tail as u32, head as u32, -1)
+            (if network.is_edge(tail, head) { Block::edge } else { Block::arc })(
+                tail as u32,
+                network.entrance(head) as u32,
+                -1,
+            )
         };
         let pairs = self.route.exclusions.iter().filter(|_| !network.has_depot()).filter(holds);
         pairs.map(|pair| Cut { blocks: pair.iter().copied().map(block).collect(), least: -1 }).collect()

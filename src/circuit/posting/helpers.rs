@@ -5,7 +5,11 @@ use crate::circuit::helpers::{CycleHelper, Helper, LabelHelper, RouteHelper, Tim
 use crate::circuit::{Bound, Settings};
 use crate::engine::State;
 use crate::graph::Matrix;
+use crate::relax::windows::{NEVER, Windows};
 use crate::tour::routes::Resource;
+
+const MAX_UNORDERED_NODES: usize = 45;
+const MIN_ORDERED_SHARE: f64 = 0.15;
 
 impl PostedRoute<'_> {
     /// After `post_bounds`. Without `heuristics`, only a helper that a flag names is made.
@@ -15,11 +19,9 @@ impl PostedRoute<'_> {
             return helpers;
         }
         helpers.extend(heuristics.then(|| self.heuristic(state)).flatten());
-        if let Some(timetable) = self
-            .timetable
-            .clone()
-            .filter(|_| self.windows.is_some() && settings.bound(Bound::NgRoute, heuristics).is_on())
-        {
+        if let Some(timetable) = self.timetable.clone().filter(|_| {
+            self.windows.is_some() && settings.bound(Bound::NgRoute, heuristics && self.has_few_partial_tours()).is_on()
+        }) {
             let by_time = self.time_costs().map(|(costs, goal)| (costs, timetable.clock.arrive[goal], true));
             let by_sum = || self.route.sums.first().map(|sum| (sum.costs.clone(), self.totals[0], false));
             helpers.extend(by_time.or_else(by_sum).map(|(costs, total, is_time)| {
@@ -27,6 +29,24 @@ impl PostedRoute<'_> {
             }));
         }
         helpers
+    }
+
+    /// On a large tour, a resource that orders no two nodes seldom stands in the way of the best tour without it.
+    fn needs_timed_search(&self, windows: &Windows) -> bool {
+        windows.ordered_share() > 0.0
+            || windows.len() <= MAX_UNORDERED_NODES
+            || self.route.sums.is_empty()
+            || windows.customers().any(|node| {
+                windows.late[node] - windows.early[node]
+                    < (windows.late[windows.depot] - windows.early[windows.depot]).min(NEVER / 2) / 2
+            })
+    }
+
+    /// Dynamic programming pays on small tours, and where windows and precedences leave few orders.
+    fn has_few_partial_tours(&self) -> bool {
+        self.windows
+            .as_ref()
+            .is_some_and(|windows| windows.len() <= MAX_UNORDERED_NODES || windows.ordered_share() >= MIN_ORDERED_SHARE)
     }
 
     /// Where the objective is the time at some node: the travel up to there as costs, and that node.
@@ -43,7 +63,7 @@ impl PostedRoute<'_> {
     fn heuristic(&self, state: &State) -> Option<Box<dyn Helper>> {
         let (graph, seed, route) = (self.graph.clone(), self.aims.seed, self.route);
         let costs = route.sums.first().map(|sum| &sum.costs).or(self.costs());
-        if let Some(windows) = self.windows.clone() {
+        if let Some(windows) = self.windows.clone().filter(|windows| self.needs_timed_search(windows)) {
             let by_time = self.time_costs();
             return Some(Box::new(TimedHelper::new(
                 graph,
@@ -98,17 +118,11 @@ impl PostedRoute<'_> {
                 seed,
             )));
         }
-        match route.sums.first() {
-            Some(sum) => Some(Box::new(TourHelper::new(
-                graph,
-                sum.costs.clone(),
-                self.totals[0],
-                self.guide.clone(),
-                state,
-                seed,
-            ))),
-            None => Some(Box::new(CycleHelper::new(graph, state, seed)?)),
+        let sums: Vec<_> = route.sums.iter().map(|sum| sum.costs.clone()).zip(self.totals.iter().copied()).collect();
+        if sums.is_empty() {
+            return Some(Box::new(CycleHelper::new(graph, state, seed)?));
         }
+        Some(Box::new(TourHelper::new(graph, sums, self.guide.clone(), state, seed)))
     }
 
     /// The budgets of one tour through optional nodes, or the limits on the costs of several, as resources.

@@ -186,28 +186,17 @@ impl<'a> PostedRoute<'a> {
         Ok(positions)
     }
 
-    /// The costs that say which nodes are near each other.
     pub fn costs(&self) -> Option<&Matrix> {
-        let varies_by_head = |costs: &&Matrix| {
-            (0..costs.len()).any(|tail| {
-                (0..costs.len())
-                    .filter(|&head| head != tail)
-                    .any(|head| costs.at(tail, head) != costs.at(tail, (tail + 1) % costs.len()))
-            })
-        };
-        let all = || {
-            self.route
-                .sums
-                .iter()
-                .map(|sum| &sum.costs)
-                .chain(self.route.tours.iter().map(|tours| &tours.1))
-                .chain(self.clocks.iter().map(|clock| &clock.steps))
-        };
-        all().find(varies_by_head).or(all().next())
+        self.route.distances()
     }
 
     pub fn is_plain(&self) -> bool {
         self.route.is_plain
+    }
+
+    /// Its heuristic sees the whole problem, and usually finds the optimum.
+    pub fn has_strong_heuristic(&self) -> bool {
+        self.route.is_plain && self.route.sums.len() == 1
     }
 
     /// A bound guides the branching.
@@ -234,6 +223,7 @@ impl<'a> PostedRoute<'a> {
             .iter()
             .filter(|hint| hint.value > 1e-4)
             .map(|hint| (node(hint.link.tail), node(hint.link.head), hint.value))
+            .filter(|link| link.0 != link.1)
             .collect()
     }
 

@@ -12,6 +12,8 @@ const FAILURES_PER_RESTART: u64 = 100;
 const FAILURES_PER_NEIGHBOURHOOD: u64 = 100;
 /// The least work in an episode of branch and bound, whose restarts are dear.
 const MIN_DESCENT: u64 = 20_000_000;
+/// The first step by which the bound is raised, as a share of it.
+const FIRST_RAISE: f64 = 5e-4;
 /// Ways that only pay on hard problems start with this much work on their account.
 const LATE_START: f64 = 1.5e9;
 
@@ -24,7 +26,8 @@ enum Way {
     /// The same, without the costly bounds.
     QuickActivity,
     Neighbourhood,
-    /// Refutes objective values just above the bound.
+    /// Searches just above the bound, in ever larger steps. That raises the bound, and where no heuristic is at hand it
+    /// finds the optimum sooner than a descent from a poor solution.
     RaiseBound,
     /// Searches the densest arcs only.
     Sparse,
@@ -48,6 +51,8 @@ pub struct Portfolio<'a> {
     pub is_guided: bool,
     /// Branching on arcs is all that is needed, or all that is allowed.
     pub arcs_only: bool,
+    /// The incumbent is probably optimal, so that only the proof is left.
+    pub trusts_heuristic: bool,
     pub neighbourhoods: Option<Neighbourhoods<'a>>,
     /// The variable for the arcs that each node keeps, the number to start with, and whether a flag asks for it.
     pub sparsifier: Option<(Var, i64, bool)>,
@@ -61,8 +66,8 @@ pub struct Free<'a> {
     started_at: u64,
     /// How much better than the incumbent the next solution is asked to be, and how many came without effort.
     greed: (i64, u32),
-    /// The share of the gap by which the next attempt tries to raise the bound.
-    raise: f64,
+    /// The step by which the bound is being raised, and the goal that it has led to.
+    raise: (f64, Option<Atom>),
 }
 
 impl<'a> Free<'a> {
@@ -70,6 +75,7 @@ impl<'a> Free<'a> {
         let Portfolio { has_annotations, has_circuit, is_guided, arcs_only, .. } = portfolio;
         let when = |condition: bool, share: f64| if condition { share } else { 0.0 };
         let is_forced_sparse = portfolio.sparsifier.is_some_and(|sparsifier| sparsifier.2);
+        let climbs = is_guided && !portfolio.trusts_heuristic;
         let ways = [
             (
                 Way::Sparse,
@@ -77,25 +83,39 @@ impl<'a> Free<'a> {
                 when(!is_forced_sparse, LATE_START),
             ),
             (Way::Annotated, when(has_annotations && !arcs_only, if is_guided { 0.15 } else { 0.5 }), 0.0),
-            (Way::Arcs, if is_guided || arcs_only { 1.0 } else { when(has_circuit, 0.1) }, 0.0),
+            (
+                Way::Arcs,
+                if climbs {
+                    0.4
+                } else if is_guided || arcs_only {
+                    1.0
+                } else {
+                    when(has_circuit, 0.1)
+                },
+                0.0,
+            ),
             (Way::Activity, when(!arcs_only, if is_guided { 0.3 } else { 1.0 }), 0.0),
             (Way::QuickActivity, when(is_guided && !arcs_only, 0.3), 0.0),
             (Way::Neighbourhood, when(portfolio.neighbourhoods.is_some(), 0.5), 0.0),
-            (Way::RaiseBound, when(portfolio.objective.is_some(), 0.05), LATE_START),
+            (
+                Way::RaiseBound,
+                when(portfolio.objective.is_some(), if climbs { 1.0 } else { 0.05 }),
+                when(!climbs, LATE_START),
+            ),
         ];
         let arms = ways
             .into_iter()
             .filter(|way| way.1 > 0.0)
             .map(|(way, share, clock)| Arm { way, share, clock, episodes: 0, path: Vec::new() })
             .collect();
-        Self { portfolio, arms, current: 0, started_at: 0, greed: (0, 0), raise: 0.15 }
+        Self { portfolio, arms, current: 0, started_at: 0, greed: (0, 0), raise: (0.0, None) }
     }
 
     fn is_ready(&self, way: Way, engine: &Engine, has_incumbent: bool, is_idle: bool) -> bool {
         match way {
             Way::Neighbourhood => has_incumbent,
             Way::RaiseBound => {
-                has_incumbent
+                (has_incumbent || self.portfolio.is_guided)
                     && !is_idle
                     && self.portfolio.objective.is_some_and(|objective| !engine.state.is_fixed(objective.var))
             }
@@ -133,12 +153,16 @@ impl Strategy for Free<'_> {
             Way::Sparse => by_work(portfolio.sparsifier.map(|(var, kept, _)| var.at_most(kept))),
             Way::RaiseBound => by_work(portfolio.objective.map(|objective| {
                 let (min, max) = (engine.state.min(objective), engine.state.max(objective));
-                objective.at_most(i128::from(min) + (max.abs_diff(min) as f64 * self.raise) as i128)
+                let (step, goal) = &mut self.raise;
+                *step = step.max(FIRST_RAISE * (min as f64).abs()).max(1.0).min(max.abs_diff(min) as f64 / 3.0);
+                *goal = goal.filter(|&goal| engine.state.is_open(goal));
+                *goal.get_or_insert(objective.at_most(i128::from(min) + *step as i128))
             })),
             Way::Neighbourhood => {
                 let kept = portfolio.neighbourhoods.as_mut()?.choose(&incumbent?.values);
                 let style = if arm.episodes % 3 == 0 { Style::Annotated } else { Style::Activity };
                 Episode {
+                    source: "a neighbourhood",
                     start: Start::Pin(kept),
                     lowest: Priority::Structure,
                     max_failures: FAILURES_PER_NEIGHBOURHOOD,
@@ -180,8 +204,10 @@ impl Strategy for Free<'_> {
             (Way::Sparse, End::Refuted) => {
                 self.portfolio.sparsifier.iter_mut().for_each(|sparsifier| sparsifier.1 *= 2)
             }
-            (Way::RaiseBound, End::Refuted) => self.raise = (self.raise * 1.2).min(0.3),
-            (Way::RaiseBound, End::OutOfBudget) => self.raise *= 0.6,
+            (Way::RaiseBound, End::Refuted) => {
+                self.raise = (self.raise.0 * if work < MIN_DESCENT { 2.0 } else { 1.2 }, None);
+                arm.path.clear();
+            }
             _ => {}
         }
         // When solutions keep coming, each one only a little better, the next must be better by twice as much.

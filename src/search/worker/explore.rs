@@ -24,7 +24,7 @@ pub(super) struct Descent {
 impl Worker<'_> {
     /// The engine must be at the root, and propagated.
     pub(super) fn explore(&mut self, episode: Episode) -> Result<End, Halt> {
-        let Episode { style, lowest, start, goal, max_failures, max_work } = episode;
+        let Episode { source, style, lowest, start, goal, max_failures, max_work } = episode;
         let (assumed, mut prefix, is_complete, mut must_pin) = match start {
             Start::Follow(atoms) => (self.cube.clone().unwrap_or_default(), atoms.into_iter(), true, false),
             Start::Pin(atoms) => (Vec::new(), atoms.into_iter(), false, true),
@@ -75,7 +75,7 @@ impl Worker<'_> {
                         self.statistics.peak_depth = self.statistics.peak_depth.max(self.engine.state.level().into());
                         continue;
                     }
-                    let level = self.accept_solution();
+                    let level = self.accept_solution(source);
                     if self.objective.is_some() || !is_complete {
                         return Ok(End::Solution);
                     }
@@ -105,7 +105,7 @@ impl Worker<'_> {
     }
 
     /// Passes the solution on, and returns the level at which its outputs were all fixed.
-    fn accept_solution(&mut self) -> u32 {
+    fn accept_solution(&mut self, source: &'static str) -> u32 {
         let state = &self.engine.state;
         let values: Vec<i64> = self.presolved.representative.iter().map(|&var| self.posted.value(state, var)).collect();
         let own: Vec<i64> = state.vars().take(self.is_output.len()).map(|var| state.min(var)).collect();
@@ -128,7 +128,7 @@ impl Worker<'_> {
         if self.objective.is_some() || self.board.solutions() + 1 >= self.options.max_solutions {
             self.report();
         }
-        self.board.offer(&values, Incumbent { cost, values: own }, may_recur);
+        self.board.offer(&values, Incumbent { cost, values: own }, may_recur, source);
         level
     }
 

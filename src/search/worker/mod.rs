@@ -16,7 +16,7 @@ use super::episode::{End, Episode, Start};
 use super::helpers::Helpers;
 use super::post::Posted;
 use super::strategy::Strategy;
-use super::{Event, Options, Statistics};
+use super::{Options, Statistics};
 use crate::circuit::PostedRoute;
 use crate::engine::{Atom, Conflict, Engine, Priority, Signed, Var};
 use crate::presolve::Presolved;
@@ -114,6 +114,7 @@ impl<'a> Worker<'a> {
     /// A first solution comes before the bounds, which then take turns with the helpers until they stop gaining.
     fn work_at_root(&mut self) -> Result<(), Halt> {
         self.run_helpers(Priority::Structure)?;
+        self.helpers.start_sharing(&self.engine.state);
         loop {
             self.engine.wake(Priority::Bound);
             self.settle(Priority::Last)?;
@@ -139,18 +140,15 @@ impl<'a> Worker<'a> {
     fn settle(&mut self, lowest: Priority) -> Result<(), Halt> {
         while let Some((helper, proposal)) = self.helpers.proposals.pop() {
             self.update_root(Priority::Structure)?;
-            let known = self.board.solutions();
             let start = Start::Assume(proposal);
             let end = self.explore(Episode {
+                source: self.helpers.name(helper),
                 start,
                 lowest: Priority::Global,
                 max_failures: FAILURES_PER_PROPOSAL,
                 ..Episode::unlimited(Style::Annotated)
             })?;
             self.helpers.record(helper, end == End::Solution);
-            if self.board.solutions() > known && self.options.reports {
-                (self.board.listener)(Event::Note(format!("that solution came from {}", self.helpers.name(helper))));
-            }
             // The bounds were skipped, and what would have woken them is gone.
             self.engine.backtrack(0);
             self.engine.wake(Priority::Structure);

@@ -1,6 +1,7 @@
 //! What a worker says about its progress.
 
 use super::Worker;
+use crate::circuit::PostedRoute;
 use crate::search::events::Part;
 use crate::search::{Event, RootView};
 
@@ -61,14 +62,14 @@ impl Worker<'_> {
     }
 
     pub(super) fn note_root(&self) {
-        let bound = self.statistics.root_bound.map(|bound| format!("bound {bound}"));
-        let arcs = self
-            .routes
-            .first()
-            .map(|route| format!("{} of {} arcs left", route.graph.arc_count(&self.engine.state), self.arcs_before));
-        let parts: Vec<String> = bound.into_iter().chain(arcs).collect();
-        if self.number == 0 && !parts.is_empty() {
-            (self.board.listener)(Event::Note(format!("root finished: {}", parts.join(", "))));
+        let arcs = |route: &PostedRoute| {
+            format!(": {} of {} arcs are left", route.graph.arc_count(&self.engine.state), self.arcs_before)
+        };
+        if self.number == 0 {
+            (self.board.listener)(Event::Note(format!(
+                "the root is finished{}",
+                self.routes.first().map(arcs).unwrap_or_default()
+            )));
         }
     }
 }

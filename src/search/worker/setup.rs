@@ -66,7 +66,7 @@ impl<'a> Worker<'a> {
             .take(4)
             .filter(|_| !lists_solutions)
             .flat_map(|route| route.helpers(&engine.state, &options.circuit, has_heuristics));
-        let helpers = Helpers::new(helpers.collect::<Vec<_>>(), &engine.state);
+        let helpers = Helpers::new(helpers);
         let guided = routes.iter().find(|route| route.is_guided());
         let arcs_only = !routes.is_empty()
             && (options.circuit.branching != Branching::Auto || guided.is_some_and(|route| route.is_plain()));
@@ -95,6 +95,7 @@ impl<'a> Worker<'a> {
                     has_circuit: !routes.is_empty(),
                     is_guided: guided.is_some(),
                     arcs_only,
+                    trusts_heuristic: has_heuristics && guided.is_some_and(|route| route.has_strong_heuristic()),
                     neighbourhoods: neighbourhoods.filter(|neighbourhoods| !neighbourhoods.is_empty()),
                     sparsifier,
                     warm_start,

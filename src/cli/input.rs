@@ -1,0 +1,64 @@
+//! Reads the file to solve, whatever its format.
+
+use std::io::Read;
+use std::path::Path;
+
+use anyhow::{Context, Result, anyhow, ensure};
+
+use crate::flatzinc;
+use crate::formats::{self, Format, Routing};
+use crate::model::{Diagnostic, Model};
+
+const MAX_FILE_BYTES: u64 = 2 << 30;
+
+pub struct Problem {
+    pub model: Model,
+    /// Absent for FlatZinc.
+    pub routing: Option<Routing>,
+}
+
+fn located(path: &Path, diagnostic: &Diagnostic) -> String {
+    format!("{}:{}: {}", path.display(), diagnostic.line, diagnostic.message)
+}
+
+fn contents(path: &Path) -> Result<(Format, Vec<u8>)> {
+    let read = || {
+        let (file, mut bytes) = (std::fs::File::open(path)?, Vec::new());
+        let too_large = || anyhow!("it is larger than the limit of {} GiB", MAX_FILE_BYTES >> 30);
+        let size = file.metadata()?.len();
+        ensure!(size <= MAX_FILE_BYTES, too_large());
+        bytes.try_reserve_exact(size as usize)?;
+        // A pipe or a device has no size to check beforehand.
+        file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)?;
+        ensure!(bytes.len() as u64 <= MAX_FILE_BYTES, too_large());
+        Ok(bytes)
+    };
+    let bytes = read().with_context(|| format!("cannot read {}", path.display()))?;
+    ensure!(
+        path.extension().is_none_or(|own| own != "mzn" && own != "dzn"),
+        "{}:1: this is MiniZinc, which must be compiled first: run `minizinc --solver wcircuit` on it",
+        path.display()
+    );
+    Ok((formats::detect(path, &bytes), bytes))
+}
+
+pub fn read_routing(path: &Path, vehicles: Option<usize>) -> Result<Routing> {
+    let (format, bytes) = contents(path)?;
+    formats::read(format, path, &bytes, vehicles).map_err(|fault| anyhow!(located(path, &fault)))
+}
+
+pub fn read_problem(path: &Path, vehicles: Option<usize>) -> Result<Problem> {
+    let (format, bytes) = contents(path)?;
+    let problem = match format {
+        Format::FlatZinc => flatzinc::read(&bytes).map(|parsed| {
+            parsed
+                .warnings
+                .iter()
+                .for_each(|warning| super::say(&format!("wcircuit: warning: {}", located(path, warning))));
+            Problem { model: parsed.model, routing: None }
+        }),
+        _ => formats::read(format, path, &bytes, vehicles)
+            .map(|routing| Problem { model: routing.to_model(), routing: Some(routing) }),
+    };
+    problem.map_err(|fault| anyhow!(located(path, &fault)))
+}
