@@ -110,7 +110,9 @@ def points(own: Answer, other: Answer, sense: int) -> float:
 def recorded(name: str) -> dict[str, Answer]:
     with (SHARED / "peers" / "challenge.csv").open() as file:
         rows = [entry for entry in csv.DictReader(file) if entry["instance"] == name]
-    return {e["solver"]: Answer(e["status"], int(e["value"]) if e["value"] else None, float(e["seconds"])) for e in rows}
+    return {
+        e["solver"]: Answer(e["status"], int(e["value"]) if e["value"] else None, float(e["seconds"])) for e in rows
+    }
 
 
 def main() -> int:
@@ -144,7 +146,10 @@ def main() -> int:
         for peer, answer in peers.items():
             score = scores.setdefault(peer, [0, 0])
             score[:] = score[0] + points(own, answer, sense), score[1] + points(answer, own, sense)
-        behind += any(refutes(peer, Answer("optimal" if own.has_solution else "unsatisfiable", own.value), sense) for peer in peers.values())
+        behind += any(
+            refutes(peer, Answer("optimal" if own.has_solution else "unsatisfiable", own.value), sense)
+            for peer in peers.values()
+        )
         proved, faults, count = proved + own.is_proved, faults + ("WRONG" in check or own.status == "error"), count + 1
         cells = [f"{a.status} {'' if a.value is None else a.value} {a.seconds:.1f} s" for a in (own, *peers.values())]
         row([name, cells[0], check, "; ".join(f"{peer} {cell}" for peer, cell in zip(peers, cells[1:], strict=True))])

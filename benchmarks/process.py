@@ -56,7 +56,9 @@ def install_wcircuit() -> None:
     CACHE.mkdir(parents=True, exist_ok=True)
     shutil.copy(ROOT / "target" / "release" / "wcircuit", WCIRCUIT)
     atexit.register(WCIRCUIT.unlink)
-    subprocess.run([ROOT / "target" / "release" / "wcircuit", "register", "--dir", SOLVERS], check=True, capture_output=True)
+    subprocess.run(
+        [ROOT / "target" / "release" / "wcircuit", "register", "--dir", SOLVERS], check=True, capture_output=True
+    )
 
 
 def flatten(solver: str, inputs: Sequence[Path], target: Path, patience: float = 900) -> Finished:

@@ -98,7 +98,11 @@ def cross_check(instance: Instance, results: list[Result]) -> float | None:
         claim = result.value if result.is_proved else result.bound
         if claim is not None and sign * claim > ceiling:
             result.fault = f"claims that nothing is better than {claim:g}"
-        if listed is not None and instance.is_optimum_known and (result.value or math.inf) < listed - instance.tolerance:
+        if (
+            listed is not None
+            and instance.is_optimum_known
+            and (result.value or math.inf) < listed - instance.tolerance
+        ):
             result.fault = f"is below the known optimum of {listed:g}"
     return listed if listed is not None else sign * min(found) if found else None
 
@@ -138,7 +142,9 @@ def summarise(solvers: list[str], table: list[list[Result]], bests: list[float |
     row(["---"] * len(headings))
     first = None
     for solver, results in zip(solvers, zip(*table, strict=True), strict=True):
-        seconds = statistics.geometric_mean(max(FLOOR, min(r.seconds, limit) if r.is_proved else limit) for r in results)
+        seconds = statistics.geometric_mean(
+            max(FLOOR, min(r.seconds, limit) if r.is_proved else limit) for r in results
+        )
         first = first or seconds
         pairs = list(zip(results, bests, strict=True))
         offs = [gap(result.value, best) for result, best in pairs]

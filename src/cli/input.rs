@@ -42,23 +42,28 @@ fn contents(path: &Path) -> Result<(Format, Vec<u8>)> {
     Ok((formats::detect(path, &bytes), bytes))
 }
 
+fn warn(path: &Path, warnings: &[Diagnostic]) {
+    warnings.iter().for_each(|warning| super::say(&format!("wcircuit: warning: {}", located(path, warning))));
+}
+
+fn routing_from(format: Format, path: &Path, bytes: &[u8], vehicles: Option<usize>) -> Result<Routing> {
+    let routing = formats::read(format, path, bytes, vehicles).map_err(|fault| anyhow!(located(path, &fault)))?;
+    warn(path, &routing.warnings);
+    Ok(routing)
+}
+
 pub fn read_routing(path: &Path, vehicles: Option<usize>) -> Result<Routing> {
     let (format, bytes) = contents(path)?;
-    formats::read(format, path, &bytes, vehicles).map_err(|fault| anyhow!(located(path, &fault)))
+    routing_from(format, path, &bytes, vehicles)
 }
 
 pub fn read_problem(path: &Path, vehicles: Option<usize>) -> Result<Problem> {
     let (format, bytes) = contents(path)?;
-    let problem = match format {
-        Format::FlatZinc => flatzinc::read(&bytes).map(|parsed| {
-            parsed
-                .warnings
-                .iter()
-                .for_each(|warning| super::say(&format!("wcircuit: warning: {}", located(path, warning))));
-            Problem { model: parsed.model, routing: None }
-        }),
-        _ => formats::read(format, path, &bytes, vehicles)
-            .map(|routing| Problem { model: routing.to_model(), routing: Some(routing) }),
-    };
-    problem.map_err(|fault| anyhow!(located(path, &fault)))
+    if format != Format::FlatZinc {
+        let routing = routing_from(format, path, &bytes, vehicles)?;
+        return Ok(Problem { model: routing.to_model(), routing: Some(routing) });
+    }
+    let parsed = flatzinc::read(&bytes).map_err(|fault| anyhow!(located(path, &fault)))?;
+    warn(path, &parsed.warnings);
+    Ok(Problem { model: parsed.model, routing: None })
 }

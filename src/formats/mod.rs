@@ -8,9 +8,10 @@ mod writing;
 pub use read::{Format, detect, read};
 
 use crate::graph::Matrix;
+use crate::model::Diagnostic;
 
 /// The most nodes in a file with distances. The solver keeps several matrices of this size.
-pub const MAX_NODES: usize = 10_000;
+pub const MAX_NODES: usize = 15_000;
 
 /// A routing problem as a file states it. Nodes are counted from 0, and node 0 is the depot.
 #[derive(Clone, Debug, PartialEq)]
@@ -29,6 +30,7 @@ pub struct Routing {
     /// The fixed pairs are arcs rather than edges.
     pub is_directed: bool,
     pub rules: Rules,
+    pub warnings: Vec<Diagnostic>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -58,6 +60,7 @@ impl Routing {
             fixed: Vec::new(),
             is_directed: false,
             rules: Rules::Tour,
+            warnings: Vec::new(),
         }
     }
 

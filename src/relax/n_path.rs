@@ -51,8 +51,9 @@ pub struct Through {
 
 impl NPath {
     pub fn new(n: usize, root: usize, arcs: Vec<Link>, is_allowed: impl Fn(usize, usize) -> bool) -> Self {
-        let allowed =
-            |at: usize| if at / n % n == 0 { at % n == root } else { at % n != root && is_allowed(at % n, at / n) };
+        let allowed = |at: usize| {
+            if (at / n).is_multiple_of(n) { at % n == root } else { at % n != root && is_allowed(at % n, at / n) }
+        };
         Self {
             n,
             root: root as u32,

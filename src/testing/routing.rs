@@ -98,9 +98,8 @@ fn sums_with_scaled_missing_and_foreign_terms() {
         let n = rng.usize(4..=6);
         let (mut builder, costs) = (Builder::new(n, rng.bool(), holes(rng), rng), random_costs(n, rng));
         builder.post(Constraint::Circuit(builder.circuit.clone()));
-        let mut terms: Vec<_> = (0..n)
-            .filter_map(|node| (rng.usize(..5) > 0).then(|| (rng.i64(-1..4), builder.row(node, &costs))))
-            .collect();
+        let counted: Vec<usize> = (0..n).filter(|_| rng.usize(..5) > 0).collect();
+        let mut terms: Vec<_> = counted.into_iter().map(|node| (rng.i64(-1..4), builder.row(node, &costs))).collect();
         terms.push((rng.i64(-9..9), builder.uses(rng.usize(..n), rng.usize(..n)).var));
         let succ = builder.circuit.succ.clone();
         terms.push((rng.i64(-9..9), builder.test(vec![(1, succ[0]), (-1, succ[1])], Relation::Le, 0).var));

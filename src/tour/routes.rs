@@ -124,7 +124,7 @@ impl RouteSearch {
             if self.trial.cost < self.current.cost - temperature * self.random.f64().ln() {
                 std::mem::swap(&mut self.current, &mut self.trial);
             }
-            if self.clock.0 % 256 == 0 {
+            if self.clock.0.is_multiple_of(256) {
                 let legs = || {
                     self.current
                         .routes

@@ -112,7 +112,7 @@ impl TimedSearch {
             self.price =
                 (self.price * if is_late { 1.02 } else { 0.99 }).clamp(self.least_price, 1e4 * self.least_price);
             self.idle += 1;
-            if let Some((_, best)) = self.best.as_ref().filter(|_| self.idle % (30 * self.order.len()) == 0) {
+            if let Some((_, best)) = self.best.as_ref().filter(|_| self.idle.is_multiple_of(30 * self.order.len())) {
                 self.order.clone_from(best);
                 self.refresh();
             }

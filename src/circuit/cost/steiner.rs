@@ -64,7 +64,7 @@ impl Propagator for Steiner {
         let optional: Vec<usize> = (0..n).filter(|&node| state.is_open(member(node))).collect();
         // Each node pays its cheapest choice in any case. What is left is never negative, as shortest paths need.
         let (mut constant, mut extras) = (0, vec![Vec::new(); n]);
-        for tail in 0..n {
+        for (tail, extra_arcs) in extras.iter_mut().enumerate() {
             let heads = graph
                 .heads(state, tail)
                 .filter(|&head| head != tail && !state.is_false(member(head)) && !state.is_false(member(tail)));
@@ -73,7 +73,7 @@ impl Propagator for Steiner {
                 .then(|| if self.members.is_some() { 0 } else { self.costs.at(tail, tail) });
             let least = arcs.iter().map(|arc| arc.1).chain(absent).min().unwrap_or(0);
             constant += i128::from(least);
-            extras[tail] = arcs.into_iter().map(|(head, cost)| (head, cost.saturating_sub(least))).collect();
+            *extra_arcs = arcs.into_iter().map(|(head, cost)| (head, cost.saturating_sub(least))).collect();
         }
         let scale = Scale::new(extras.iter().flatten().map(|arc| arc.1).chain([0]), 0);
         extras.iter_mut().flatten().for_each(|arc| arc.1 = scale.weight(arc.1));

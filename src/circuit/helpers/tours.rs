@@ -129,7 +129,8 @@ impl TourHelper {
             ranked[head as usize].push((rank, tail));
             ranked[tail as usize].extend(self.search.weights.is_symmetric.then_some((rank, head)));
         }
-        let list = |(head, (mut ranked, nearest)): (u32, (Vec<(f64, u32)>, &Vec<u32>))| {
+        type Ranked = Vec<(f64, u32)>;
+        let list = |(head, (mut ranked, nearest)): (u32, (Ranked, &Vec<u32>))| {
             ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
             let closest = nearest.iter().copied().min_by_key(|&tail| self.search.weights.at(tail, head));
             if hints.is_empty() {
@@ -221,7 +222,7 @@ impl TourHelper {
         match self
             .best
             .as_ref()
-            .filter(|best| self.starts % if has_news { 4 } else { 2 } == 0 && best.0 < self.search.weight())
+            .filter(|best| self.starts.is_multiple_of(if has_news { 4 } else { 2 }) && best.0 < self.search.weight())
         {
             Some((_, order)) => self.search.start(order.clone(), false),
             None => {

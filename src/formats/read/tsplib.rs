@@ -7,7 +7,7 @@ use super::numbers::{self, Number};
 use super::{Reading, check_size, fault};
 use crate::formats::{MAX_NODES, Routing, Rules};
 use crate::graph::Matrix;
-use crate::model::MAX_CIRCUIT_NODES;
+use crate::model::{Diagnostic, MAX_CIRCUIT_NODES};
 
 const FIELDS: [&str; 11] = [
     "NAME",
@@ -22,14 +22,17 @@ const FIELDS: [&str; 11] = [
     "NODE_COORD_TYPE",
     "DISPLAY_DATA_TYPE",
 ];
-const SECTIONS: [&str; 8] =
-    ["NODE_COORD", "DEPOT", "DEMAND", "EDGE_DATA", "FIXED_EDGES", "DISPLAY_DATA", "TOUR", "EDGE_WEIGHT"];
+const SECTIONS: [&str; 9] =
+    ["NODE_COORD", "DEPOT", "DEMAND", "EDGE_DATA", "FIXED_EDGES", "DISPLAY_DATA", "TOUR", "EDGE_WEIGHT", "BACKHAUL"];
+
+/// A line's number and its text.
+type Line<'a> = (usize, &'a str);
 
 /// The file cut into its fields and sections, each with the line that it starts on.
 #[derive(Default)]
 struct Parts<'a> {
-    fields: HashMap<&'static str, (usize, &'a str)>,
-    sections: HashMap<&'static str, (usize, Vec<(usize, &'a str)>)>,
+    fields: HashMap<&'static str, Line<'a>>,
+    sections: HashMap<&'static str, (usize, Vec<Line<'a>>)>,
     last_line: usize,
 }
 
@@ -187,6 +190,11 @@ pub fn read(text: &str, stem: &str, vehicles: Option<usize>) -> Reading<Routing>
     }
     if parts.sections.contains_key("FIXED_EDGES") {
         routing.fixed = parts.pairs("FIXED_EDGES", n)?;
+    }
+    // Some published CVRP files carry this section, and their optima ignore it.
+    if let Some(&(line, _)) = parts.sections.get("BACKHAUL") {
+        let message = format!("BACKHAUL_SECTION is ignored, because TYPE {kind} has no backhauls");
+        routing.warnings.push(Diagnostic { line, message });
     }
     if kind == "SOP" {
         take_precedences(&mut routing);

@@ -10,6 +10,9 @@ use crate::presolve::functions::{Anchor, Functions};
 const MAX_TERMS: usize = 8;
 const MAX_SUBSTITUTIONS: usize = 4;
 
+/// The number of a constraint, and the terms and the constant that it gives for a variable.
+type Definition = (usize, Vec<(i128, VarId)>, i128);
+
 /// `sum(weight * var) <= rhs` if the anchor's arc leads to one of `ends`.
 #[derive(Clone)]
 pub struct Inequality {
@@ -266,7 +269,7 @@ impl<'a> Reader<'a> {
         used: &[usize],
         is_member: &dyn Fn(VarId) -> bool,
         depth: usize,
-    ) -> Option<(usize, Vec<(i128, VarId)>, i128)> {
+    ) -> Option<Definition> {
         // A variable in many constraints has a life of its own, such as the finish time.
         if depth == 0 || self.usage.of_var(var).len() > MAX_TERMS {
             return None;

@@ -10,8 +10,8 @@ fn the_simplex_stays_optimal_through_changes() {
         let costs: Vec<f64> = (0..n).map(|_| rng.i32(-20..20).into()).collect();
         simplex.add_columns(costs.iter().map(|&cost| (cost, (0.0, 1.0), Vec::new())).collect());
         // All rows hold at this point, so only bounds can make the problem infeasible.
-        let (inside, mut rows): (Vec<f64>, Vec<(Vec<f64>, (f64, f64))>) =
-            ((0..n).map(|_| rng.f64()).collect(), Vec::new());
+        let inside: Vec<f64> = (0..n).map(|_| rng.f64()).collect();
+        let mut rows: Vec<(Vec<f64>, (f64, f64))> = Vec::new();
         for _ in 0..40 {
             let row: Vec<f64> = (0..n).map(|_| if rng.usize(..4) == 0 { rng.i32(-2..3).into() } else { 0.0 }).collect();
             let activity: f64 = row.iter().zip(&inside).map(|(a, x)| a * x).sum();
