@@ -1,5 +1,4 @@
-% Set variables become arrays of Booleans.
-include "nosets.mzn";
+include "wcircuit_sets.mzn";
 
 % Half-reified sums: where a sum is only ever required to hold, its negation need not be propagated.
 predicate int_lin_le_imp(array[int] of int: a, array[int] of var int: x, int: c, var bool: b);

@@ -20,7 +20,7 @@ pub const MAX_VALUE: i64 = i64::MAX - 1;
 pub const MAX_CIRCUIT_NODES: usize = 50_000;
 
 /// A fault in the text that a model is read from, or a warning about it.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Diagnostic {
     pub line: usize,
     pub message: String,

@@ -4,28 +4,34 @@
 use super::Usage;
 use crate::model::{Constraint, Model, Pressure, Relation, Stamp, VarId};
 
+/// Stands for a constraint where the variable is the objective itself.
+const DIRECTLY: usize = usize::MAX;
+
 pub struct Pressures {
-    /// By variable: whether the objective holds it down, and whether it holds its negative down.
-    down: Vec<[bool; 2]>,
+    /// For each variable and for its negative: the constraint through which the objective holds it down, if it does.
+    down: Vec<[Option<usize>; 2]>,
 }
 
 impl Pressures {
     pub fn of(model: &Model, usage: &Usage) -> Self {
-        let mut pressures = Self { down: vec![[false; 2]; model.variables.len()] };
-        let mut pending =
-            Vec::from_iter(model.objective.map(|objective| Stamp { var: objective.var, negated: objective.maximize }));
+        let mut pressures = Self { down: vec![[None; 2]; model.variables.len()] };
+        let mut pending = Vec::from_iter(
+            model.objective.map(|objective| (Stamp { var: objective.var, negated: objective.maximize }, DIRECTLY)),
+        );
         let mut crossed = vec![false; model.constraints.len()];
         let mut next = 0;
-        while let Some(&stamp) = pending.get(next) {
+        while let Some(&(stamp, through)) = pending.get(next) {
             next += 1;
-            if std::mem::replace(&mut pressures.down[stamp.var.index()][usize::from(stamp.negated)], true) {
+            let down = &mut pressures.down[stamp.var.index()][usize::from(stamp.negated)];
+            if down.is_some() {
                 continue;
             }
+            *down = Some(through);
             for index in usage.of_var(stamp.var) {
                 if !crossed[index] {
                     let pushed = pushed_by(&model.constraints[index], stamp);
                     crossed[index] = !pushed.is_empty();
-                    pending.extend(pushed);
+                    pending.extend(pushed.into_iter().map(|stamp| (stamp, index)));
                 }
             }
         }
@@ -34,7 +40,7 @@ impl Pressures {
 
     /// What holds `stamp` down, apart from the constraint `except`.
     pub fn on(&self, model: &Model, usage: &Usage, stamp: Stamp, except: usize) -> Pressure {
-        if self.is_minimised(stamp) {
+        if self.through(stamp).is_some_and(|index| index != except) {
             return Pressure::Objective;
         }
         let limits = |index: usize| match &model.constraints[index] {
@@ -51,7 +57,11 @@ impl Pressures {
     }
 
     pub fn is_minimised(&self, stamp: Stamp) -> bool {
-        self.down.get(stamp.var.index()).is_some_and(|down| down[usize::from(stamp.negated)])
+        self.through(stamp).is_some()
+    }
+
+    fn through(&self, stamp: Stamp) -> Option<usize> {
+        self.down.get(stamp.var.index())?[usize::from(stamp.negated)]
     }
 }
 

@@ -108,7 +108,7 @@ impl Finder<'_> {
         let (arc_terms, rest): (Vec<_>, Vec<_>) =
             linear.terms.iter().copied().partition(|term| self.functions.get(term.1).is_some());
         let costs = self.matrix(&arc_terms)?;
-        let total = self.split(model, index, arc_terms, &rest, &costs)?;
+        let total = self.split(model, (index, index), arc_terms, &rest, &costs)?;
         let open: Vec<_> = rest.iter().filter(|term| model.fixed_value(term.1).is_none()).collect();
         if let (Relation::Eq, &[&(weight @ (1 | -1), var)]) = (linear.relation, &open[..]) {
             self.named.push(Named { var, sign: -weight, total, costs, index });
@@ -152,7 +152,7 @@ impl Finder<'_> {
         }
         model.constraints.push(Constraint::Linear(Linear { rhs, ..linear }));
         let implied = model.constraints.len() - 1;
-        self.split(model, implied, totals, &rest, &costs).map(|_| is_simple)
+        self.split(model, (implied, index), totals, &rest, &costs).map(|_| is_simple)
     }
 
     /// The least and greatest sum over the rows, if a variable can hold them.
@@ -166,10 +166,11 @@ impl Finder<'_> {
         (min.abs().max(max.abs()) <= MAX_VALUE.into()).then_some((min, max))
     }
 
+    /// Rewrites the constraint `index`, which is the model's constraint `origin` or follows from it.
     fn split(
         &mut self,
         model: &mut Model,
-        index: usize,
+        (index, origin): (usize, usize),
         mut parts: Vec<(i64, VarId)>,
         rest: &[(i64, VarId)],
         costs: &Matrix,
@@ -191,7 +192,7 @@ impl Finder<'_> {
                 Pressure::None
             };
             let pushed = |&(weight, var): &(i64, VarId)| {
-                self.pressures.on(model, self.usage, Stamp { var, negated: (weight > 0) != negated }, index)
+                self.pressures.on(model, self.usage, Stamp { var, negated: (weight > 0) != negated }, origin)
             };
             let pressure = rest.iter().map(pushed).fold(limit, Pressure::max);
             if pressure != Pressure::None {

@@ -1,0 +1,22 @@
+"""Runs the program, by itself and through the real `minizinc`. WCIRCUIT names it; the default is the release build."""
+
+import os
+import subprocess
+
+import pytest
+
+from running import WCIRCUIT
+
+
+@pytest.fixture(scope="session", autouse=True)
+def registered(tmp_path_factory):
+    """A home of its own keeps the tests away from the user's solver folder."""
+    os.environ["HOME"] = str(tmp_path_factory.mktemp("home"))
+    os.environ["PATH"] = f"{WCIRCUIT.parent}{os.pathsep}{os.environ['PATH']}"
+    os.environ.pop("MZN_SOLVER_PATH", None)
+    subprocess.run([WCIRCUIT, "register"], check=True)
+
+
+@pytest.fixture(autouse=True)
+def empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)

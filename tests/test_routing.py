@@ -1,0 +1,81 @@
+"""Routing models: their optima agree with Gecode's, and the usual ways to write them are recognised."""
+
+import random
+import re
+
+import pytest
+
+from running import EXAMPLES, ROOT, data, gecode, minizinc, optimum, write
+
+SMALL = {
+    "tsp": ["grid-9", "skewed-9", "free_path-8"],
+    "tsptw": ["windows-8"],
+    "cvrp": ["fleet-7"],
+    "orienteering": ["orienteering-8"],
+    "salesmen": ["salesmen-8"],
+    "bike_sharing": ["bikes-6"],
+}
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.parametrize(("model", "family"), [(model, one) for model, families in SMALL.items() for one in families])
+def test_examples_agree_with_gecode(model, family, seed):
+    files = EXAMPLES / f"{model}.mzn", data(f"{family}-{seed}")
+    assert optimum(minizinc(*files)) == optimum(minizinc(*files, "-f")) == optimum(gecode(*files))
+
+
+@pytest.mark.parametrize("family", ["budget", "precedences", "exclusions"])
+def test_the_side_constraint_suite_agrees_with_gecode(family):
+    files = ROOT / "benchmarks" / "models" / "side_constraints.mzn", data(f"{family}-10-1")
+    assert optimum(minizinc(*files)) == optimum(gecode(*files))
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_random_side_constraints_agree_with_gecode(seed):
+    rng, n = random.Random(seed), 9
+    toll = [rng.randint(-5, 30) for _ in range(n * n)]
+    sides = [f"succ[{rng.randint(1, n)}] != {rng.randint(1, n)}" for _ in range(15)]
+    sides += ["succ[{}] = {}".format(*rng.sample(range(1, n + 1), 2)) for _ in range(seed % 3)]
+    sides.append(f"sum(i in 1..n)(array2d(1..n, 1..n, {toll})[i, succ[i]]) <= {rng.randint(50, 120)}")
+    text = (EXAMPLES / "tsp.mzn").read_text() + "".join(f"constraint {side};\n" for side in sides)
+    files = write("model.mzn", text), data(f"{rng.choice(['uniform', 'skewed'])}-{n}-{seed}")
+    assert optimum(minizinc(*files)) == optimum(gecode(*files))
+
+
+def recognised(done):
+    return re.findall("recognised .*", done.stderr)[0]
+
+
+@pytest.mark.parametrize(
+    "style", sorted((ROOT / "benchmarks" / "models").glob("windows_*")), ids=lambda path: path.stem
+)
+def test_ways_to_write_windows(style):
+    file = data("windows-25-1")
+    done = minizinc(style, file, "-v")
+    assert "a resource that grows from node 1" in recognised(done)
+    assert optimum(done) == optimum(minizinc(EXAMPLES / "tsptw.mzn", file))
+
+
+COSTS = {
+    "predicate": "weighted_circuit(succ, dist, total)",
+    "fixed_arc": "weighted_circuit(succ, dist, total) /\\ succ[1] = 2",
+    "scaled": "total = 3 * sum(i in 1..n)(dist[i, succ[i]])",
+    "missing_term": "total = sum(i in 2..n)(dist[i, succ[i]])",
+    "penalty": "total = sum(i in 1..n)(dist[i, succ[i]]) + 500 * (succ[1] < succ[2])",
+    "booleans": "total = sum(i, j in 1..n)(dist[i, j] * (succ[i] = j))",
+    "predecessors": "let { array[1..n] of var 1..n: p } in inverse(succ, p) /\\ total = sum(i in 1..n)(dist[p[i], i])",
+}
+
+
+@pytest.mark.parametrize("name", COSTS)
+def test_ways_to_write_the_cost(name):
+    text = 'include "globals.mzn"; include "weighted_circuit.mzn"; int: n; array[1..n, 1..n] of int: dist;'
+    text += f"array[1..n] of var 1..n: succ; var int: total; constraint circuit(succ); constraint {COSTS[name]};"
+    done = minizinc(write("model.mzn", text + "solve minimize total;"), data("uniform-50-1"), "-v")
+    assert recognised(done).count("a cost to optimise") == 1
+    assert optimum(done) > 0
+
+
+def test_a_cost_that_is_not_recognised_points_to_the_predicate():
+    text = (EXAMPLES / "tsp.mzn").read_text().replace("dist[i, succ[i]]", "dist[succ[i], succ[succ[i]]]")
+    assert "weighted_circuit" in minizinc(write("model.mzn", text), data("uniform-6-1"), "-v").stderr
