@@ -18,3 +18,13 @@ mod tour;
 
 #[doc(hidden)]
 pub use cli::run;
+
+/// Reads the bytes in each format, for the target in `fuzz/`.
+#[cfg(fuzzing)]
+pub fn read_anything(bytes: &[u8]) {
+    let path = std::path::Path::new("input");
+    match formats::detect(path, bytes) {
+        formats::Format::FlatZinc => drop(flatzinc::read(bytes)),
+        format => drop(formats::read(format, path, bytes, None).map(|routing| routing.to_model())),
+    }
+}

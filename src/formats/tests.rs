@@ -130,6 +130,7 @@ fn faults_name_their_line_and_cause() {
         (WINDOWS.replace("0 6\n", ""), 6, "there are 13 numbers"),
         (PLACES.replace("3,4.5", "3,4,5"), 4, "is a comma unquoted"),
         (PLACES.replace("0,4.5", "0,"), 5, "column 3 is empty"),
+        ("name,x,y\na,1,2\nb,3,4\nTotal,4,6\n".into(), 4, "a row of sums"),
         ("x;y\n1.234;5\n0;0\n".into(), 2, "ambiguous"),
         ("1,2,5\n1,3,4\n2,3,6\n3,4,1\n".into(), 1, "add the headings"),
         ("a,b,c,d,e\n1,2,3,4,5\n1,2,3,4,5\n".into(), 1, "cannot tell"),

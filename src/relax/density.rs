@@ -22,6 +22,23 @@ fn temperature(n: usize, arcs: &[Link]) -> f64 {
     (TEMPERATURE * arcs.chunk_by(|a, b| a.tail == b.tail).map(second_cheapest).sum::<f64>() / n as f64).max(0.25)
 }
 
+/// The best rank of each arc, from 1, at its tail or its head and by any of the densities.
+pub fn ranks(arcs: &[Link], all: &[Vec<f64>]) -> Vec<u32> {
+    let mut ranks = vec![u32::MAX; arcs.len()];
+    for (densities, by_head) in all.iter().flat_map(|densities| [(densities, false), (densities, true)]) {
+        let end = |at: usize| if by_head { arcs[at].head } else { arcs[at].tail };
+        let mut order = Vec::from_iter(0..arcs.len());
+        order.sort_unstable_by(|&a, &b| {
+            end(a).cmp(&end(b)).then(densities[b].total_cmp(&densities[a])).then(arcs[a].cost.cmp(&arcs[b].cost))
+        });
+        order
+            .chunk_by(|&a, &b| end(a) == end(b))
+            .flat_map(|group| group.iter().zip(1..))
+            .for_each(|(&at, rank)| ranks[at] = ranks[at].min(rank));
+    }
+    ranks
+}
+
 fn normalise_rows(arcs: &[Link], densities: &mut [f64]) {
     let mut rest = densities;
     for row in arcs.chunk_by(|a, b| a.tail == b.tail) {

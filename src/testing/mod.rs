@@ -9,6 +9,7 @@ mod larger;
 mod paper;
 mod routes;
 mod routing;
+mod sparsification;
 
 use std::collections::BTreeSet;
 use std::sync::Mutex;

@@ -45,23 +45,6 @@ impl Sparsifier {
         engine.add(Self { network, kept, ranked: Vec::new() }, [kept.on(Events::MAX)]);
         kept
     }
-
-    /// The best rank of each arc.
-    pub fn ranks(arcs: &[Link], all: &[Vec<f64>]) -> Vec<u32> {
-        let mut ranks = vec![u32::MAX; arcs.len()];
-        for (densities, by_head) in all.iter().flat_map(|densities| [(densities, false), (densities, true)]) {
-            let end = |at: usize| if by_head { arcs[at].head } else { arcs[at].tail };
-            let mut order = Vec::from_iter(0..arcs.len());
-            order.sort_unstable_by(|&a, &b| {
-                end(a).cmp(&end(b)).then(densities[b].total_cmp(&densities[a])).then(arcs[a].cost.cmp(&arcs[b].cost))
-            });
-            order
-                .chunk_by(|&a, &b| end(a) == end(b))
-                .flat_map(|group| group.iter().zip(1..))
-                .for_each(|(&at, rank)| ranks[at] = ranks[at].min(rank));
-        }
-        ranks
-    }
 }
 
 impl Propagator for Sparsifier {
@@ -77,7 +60,7 @@ impl Propagator for Sparsifier {
         let kept = state.max(self.kept);
         if kept < self.network.graph.len() as i64 && self.ranked.is_empty() {
             let (arcs, all) = densities(state, &self.network, false);
-            self.ranked = Self::ranks(&arcs, &all)
+            self.ranked = density::ranks(&arcs, &all)
                 .into_iter()
                 .zip(&arcs)
                 .map(|(rank, arc)| (rank, self.network.graph.arc(arc.tail as usize, arc.head as usize)))

@@ -14,6 +14,7 @@ const Y: [&str; 3] = ["y", "north", "northing"];
 const LATITUDE: [&str; 2] = ["lat", "latitude"];
 const LONGITUDE: [&str; 4] = ["lon", "lng", "long", "longitude"];
 const NAME: [&str; 8] = ["name", "city", "place", "town", "label", "stop", "node", "id"];
+const SUMS: [&str; 4] = ["total", "totals", "grand total", "sum"];
 const FROM: [&str; 3] = ["from", "origin", "source"];
 const TO: [&str; 3] = ["to", "destination", "target"];
 
@@ -227,6 +228,11 @@ fn places(
             .filter(|name| !name.is_empty())
             .into_iter()
             .for_each(|name| label.clone_from(name));
+    }
+    if let Some((row, label)) = body.last().zip(routing.labels.last())
+        && SUMS.contains(&label.to_lowercase().as_str())
+    {
+        return fault(row.line, format!("`{label}` looks like a row of sums and not a place: remove or rename it"));
     }
     if std::ptr::eq(header, &body[0])
         && name.is_some()
