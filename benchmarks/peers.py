@@ -91,12 +91,15 @@ def pyvrp(instance: Instance, limit: float) -> Answer:
 
     data, model = instance.data, pyvrp.Model()
     model.add_vehicle_type(data["vehicles"], capacity=data["capacity"])
-    places = [model.add_depot(0, 0), *(model.add_client(0, 0, delivery=demand) for demand in data["demand"][1:])]
+    places = [model.add_location(0, 0) for _ in data["demand"]]
+    model.add_depot(places[0])
+    for place, demand in zip(places[1:], data["demand"][1:], strict=True):
+        model.add_client(place, delivery=demand)
     for a, row in zip(places, data["dist"], strict=True):
         for b, distance in zip(places, row, strict=True):
             model.add_edge(a, b, distance)
     result = model.solve(MaxRuntime(limit), display=False)
-    routes = [route.visits() for route in result.best.routes()]
+    routes = [[stop.idx + 1 for stop in route.schedule() if stop.is_client()] for route in result.best.routes()]
     return giant_tour(instance, routes) if result.is_feasible() else None, False, {"solveTime": result.runtime}
 
 
