@@ -109,15 +109,15 @@ predicate array_set_element(var int: at, array[int] of set of int: sets, var set
 
 % indomain_min and indomain_max put the least or the greatest open value in; the outdomain choices leave it out.
 annotation set_search(array[$X] of var set of int: sets, ann: select, ann: choice, ann: explore) =
-  seq_search([
-    let { array[int] of var bool: rising = [flag | flag in wcircuit_flags(s)] } in
+  let { array[int] of var set of int: own = array1d(sets) } in seq_search([
+    let { array[int] of var bool: rising = [flag | flag in wcircuit_flags(own[k])] } in
       bool_search(
         if choice = indomain_max \/ choice = outdomain_max then reverse(rising) else rising endif,
         select,
         if choice = outdomain_min \/ choice = outdomain_max then indomain_min else indomain_max endif,
         explore
       )
-    | s in array1d(sets)
+    | k in index_set(own)
   ]);
 
 annotation warm_start(array[int] of var set of int: sets, array[int] of set of int: values) =

@@ -10,6 +10,13 @@ from running import COMPLETE, EXAMPLES, data, gecode, minizinc, optimum, run, so
 MODELS = {
     "set_search": "array[1..2] of var set of 1..3: s; constraint s[1] subset s[2];"
     "solve :: set_search(s, input_order, indomain_max, complete) satisfy;",
+    "set_search_on_a_constant": "var 1..2: x; solve :: set_search([{}], input_order, indomain_min) satisfy;",
+    "set_globals": "enum E = {A, B, C}; array[0..1] of var set of E: s; array[E] of var 0..1: x;"
+    "constraint partition_set(s, E) /\\ int_set_channel(x, s) /\\ all_different(s);",
+    "set_matrix": "array[1..2, 1..2] of var set of 1..1: s; var 1..2: i; var 1..2: j;"
+    "constraint s[i, j] = {1} /\\ s[j, i] != s[1, 1]; solve :: set_search(s, input_order, indomain_min) satisfy;",
+    "set_choice": "var set of 1..2: s; var set of {}: e; var bool: b; array[1..2] of var 1..3: x;"
+    "constraint range(x, s, if b then e else 2..3 endif);",
     "cumulative": "array[1..4] of var 0..4: s; var 2..3: c; constraint cumulative(s, [2, 1, 3, 2], [2, 1, 1, 2], c);",
     "disjunctive": "array[1..3] of var 0..4: s; var 0..2: d; constraint disjunctive(s, [2, d, 1]);",
     "table": "array[1..3] of var 0..2: x; constraint table(x, [|0, 1, 2|2, 2, 0|1, 5, 1|]) \\/ x[1] > x[2] + x[3];",
