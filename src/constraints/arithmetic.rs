@@ -1,7 +1,9 @@
 //! Products, quotients, remainders and powers.
 
 use super::{extremum, linear, table};
-use crate::engine::{Atom, Conflict, Engine, Events, Outcome, Priority, Propagator, Signed, State, Var};
+use crate::engine::{
+    Atom, Claim, Conflict, Domains, Engine, Events, Outcome, Priority, Propagator, Rule, Scaled, Signed, State, Var,
+};
 use crate::model::{IntSet, Operator, Relation};
 
 /// Up to this many pairs of arguments, an operation that bounds describe badly is posted as a table.
@@ -193,6 +195,25 @@ impl Propagator for Product {
             }
         }
         Ok(())
+    }
+
+    /// `(x - min x) * (y - min y) >= 0` is linear in `x`, `y` and `z`, for either sign of each factor. Once a factor is
+    /// fixed, these four inequalities say all that the product does.
+    fn rules(&self, domains: &Domains, term: Signed) -> Vec<Rule> {
+        let mut rules = Vec::new();
+        for (x_negated, y_negated) in [(false, false), (false, true), (true, false), (true, true)] {
+            let x = Signed { var: self.x, negated: x_negated };
+            let y = Signed { var: self.y, negated: y_negated };
+            let z = Signed { var: self.z, negated: x_negated != y_negated };
+            let (x_min, y_min) = (i128::from(domains.min(x)), i128::from(domains.min(y)));
+            let mut terms = vec![Scaled::new(y_min, x), Scaled::new(x_min, y), Scaled::new(-1, z)];
+            terms.retain(|part| part.weight > 0);
+            if terms.iter().any(|part| part.term == -term) {
+                let claim = Claim::SumAtMost { terms, limit: x_min * y_min };
+                rules.push(Rule { premises: vec![domains.lower(x), domains.lower(y)], claim });
+            }
+        }
+        rules
     }
 }
 

@@ -1,6 +1,6 @@
 //! A condition implies `x = y + offset`, value by value where the domains are small.
 
-use crate::engine::{Atom, Engine, Events, Op, Outcome, Past, Priority, Propagator, Signed, State};
+use crate::engine::{Atom, Domains, Engine, Events, Op, Outcome, Past, Priority, Propagator, Rule, Signed, State};
 
 /// Wider domains are kept equal in their bounds only.
 const MAX_WIDTH_BY_VALUE: u64 = 2048;
@@ -80,8 +80,10 @@ impl Equality {
         y.at_least(i128::from(x.apply(atom.value)) - offset)
     }
 
-    pub fn driver(self, rule: usize) -> Signed {
-        self.bound_rules()[rule].y
+    /// The rules for `term`, where the true atoms `because` imply the equality.
+    pub fn rules(self, term: Signed, because: &[Atom]) -> Vec<Rule> {
+        let raising = self.bound_rules().into_iter().filter(|side| side.x == term);
+        raising.map(|side| Rule::reaches(side.y, side.offset, because.to_vec())).collect()
     }
 }
 
@@ -115,7 +117,7 @@ impl Propagator for Conditional {
         reason.extend([self.condition, self.equality.explain_bound(atom, note as usize)]);
     }
 
-    fn drivers(&self, _past: Past, note: u32) -> Vec<Signed> {
-        vec![self.equality.driver(note as usize)]
+    fn rules(&self, domains: &Domains, term: Signed) -> Vec<Rule> {
+        if domains.is_true(self.condition) { self.equality.rules(term, &[self.condition]) } else { Vec::new() }
     }
 }

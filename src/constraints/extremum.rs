@@ -1,6 +1,8 @@
 //! A result is the largest of some terms. Negated terms give the minimum and the absolute value.
 
-use crate::engine::{Atom, Engine, Events, Outcome, Past, Priority, Propagator, Signed, State, Var};
+use crate::engine::{
+    Atom, Claim, Domains, Engine, Events, Outcome, Past, Priority, Propagator, Rule, Shifted, Signed, State, Var,
+};
 
 pub fn post_maximum(engine: &mut Engine, terms: Vec<Signed>, result: Signed) -> Outcome {
     if terms.is_empty() {
@@ -72,11 +74,26 @@ impl Propagator for Maximum {
         }
     }
 
-    fn drivers(&self, _past: Past, note: u32) -> Vec<Signed> {
-        match note as usize % RULES {
-            RESULT_REACHES_TERM => vec![self.terms[note as usize / RULES]],
-            TERM_STAYS_BELOW => vec![-self.result],
-            _ => Vec::new(),
+    fn rules(&self, domains: &Domains, term: Signed) -> Vec<Rule> {
+        let result = self.result;
+        let mut rules = Vec::new();
+        if term == result {
+            rules.extend(self.terms.iter().map(|&x| Rule::reaches(x, 0, Vec::new())));
         }
+        if term == -result {
+            let sources = self.terms.iter().map(|&x| Shifted { term: -x, offset: 0 }).collect();
+            rules.push(Rule { premises: Vec::new(), claim: Claim::ReachesOneOf(sources) });
+        }
+        if self.terms.contains(&-term) {
+            rules.push(Rule::reaches(-result, 0, Vec::new()));
+        }
+        // The result is this term, once all the others are known to be lower.
+        let others = || self.terms.iter().filter(|&&x| x != term);
+        let level = others().map(|&x| domains.max(x) + 1).max().unwrap_or(domains.min(result));
+        if self.terms.contains(&term) && domains.min(result) >= level {
+            let premises = others().map(|x| x.at_most(level - 1)).chain([result.at_least(level)]);
+            rules.push(Rule::reaches(result, 0, premises.collect()));
+        }
+        rules
     }
 }

@@ -1,13 +1,26 @@
-//! For tests: checks every reason and nogood against known solutions, the witnesses.
+//! For tests: checks every reason, nogood and fact at the root against known solutions, the witnesses.
+//!
+//! An audit only looks on. The search must take the same steps with it as without, or the tests would not be about the
+//! program that users run. The harness in `src/testing` runs every case both ways, and compares.
 
 use super::Engine;
 use super::atom::{Atom, Op};
-use super::reason::Cause;
+use super::reason::{Cause, Outcome};
+use super::state::State;
+
+impl State {
+    /// The root keeps no reasons, so what is posted there is checked as it stands.
+    pub(super) fn audit_post(&self, atom: Atom) {
+        for witness in self.witnesses.iter().filter(|_| self.level() == 0) {
+            let holds = atom.holds_for(witness[atom.var.index()]);
+            assert!(holds, "propagator {}: {atom:?} at the root excludes the solution {witness:?}", self.running);
+        }
+    }
+}
 
 impl Engine {
     /// Each witness gives a value to every variable.
     pub fn audit_against(&mut self, witnesses: Vec<Vec<i64>>) {
-        self.state.trails_root = true;
         self.state.witnesses = witnesses;
     }
 
@@ -18,34 +31,37 @@ impl Engine {
         }
     }
 
-    /// Checks the entries from `start` on, each bound also in the weakest form in which it can be needed.
-    pub(super) fn audit_entries(&mut self, start: u32, source: &str) {
-        if self.state.witnesses.is_empty() {
+    /// Checks what `source` has posted since the trail position `start`, and its failure if it had one.
+    pub(super) fn audit_step(&mut self, start: u32, outcome: Outcome, source: &str) {
+        if self.state.witnesses.is_empty() || self.state.level() == 0 {
             return;
         }
-        for position in start..self.state.now() {
-            let entry = self.state.trail[position as usize];
-            let weakest = match entry.atom.op {
-                Op::Ge => entry.atom.var.at_least(entry.before.min + 1),
-                Op::Le => entry.atom.var.at_most(entry.before.max - 1),
-                _ => entry.atom,
-            };
-            for atom in [entry.atom, weakest].into_iter().filter(|_| !matches!(entry.reason.0, Cause::Decision)) {
-                let mut atoms = Vec::new();
-                self.explain(position, atom, entry.reason, &mut atoms);
-                for &cause in &atoms {
-                    assert!(
-                        self.state.past(position).is_true(cause),
-                        "{source}: {cause:?} was not true before {atom:?}"
-                    );
-                }
-                atoms.push(!atom);
-                self.audit_nogood(&atoms, source);
-            }
+        (start..self.state.now()).for_each(|position| self.audit_entry(position, source));
+        if outcome.is_err() {
+            self.audit_failure(source);
         }
     }
 
-    pub(super) fn audit_failure(&mut self, source: &str) {
+    /// A bound is also checked in the weakest form in which it can be needed.
+    fn audit_entry(&mut self, position: u32, source: &str) {
+        let entry = self.state.trail[position as usize];
+        let weakest = match entry.atom.op {
+            Op::Ge => entry.atom.var.at_least(entry.before.min + 1),
+            Op::Le => entry.atom.var.at_most(entry.before.max - 1),
+            _ => entry.atom,
+        };
+        for atom in [entry.atom, weakest].into_iter().filter(|_| !matches!(entry.reason.0, Cause::Decision)) {
+            let mut atoms = Vec::new();
+            self.explain(position, atom, entry.reason, &mut atoms);
+            for &cause in &atoms {
+                assert!(self.state.past(position).is_true(cause), "{source}: {cause:?} was not true before {atom:?}");
+            }
+            atoms.push(!atom);
+            self.audit_nogood(&atoms, source);
+        }
+    }
+
+    fn audit_failure(&mut self, source: &str) {
         let atoms = self.failure();
         for &atom in &atoms {
             assert!(self.state.is_true(atom), "{source}: {atom:?} is not true in a failure");

@@ -17,6 +17,8 @@ const DELETED: u32 = u32::MAX;
 
 /// Stands in a watch for a clause of two literals, which is not stored at all.
 const BINARY: u32 = u32::MAX;
+/// Those are never forgotten, so learned ones past this many are stored like longer clauses.
+const MAX_LEARNED_BINARIES: usize = 100_000;
 
 const FIRST_LIMIT: usize = 4_000;
 const LIMIT_STEP: usize = 300;
@@ -36,6 +38,7 @@ pub(super) struct Clauses {
     watches: Vec<Vec<Watch>>,
     learned: Vec<u32>,
     learned_literals: usize,
+    learned_binaries: usize,
     garbage: usize,
     reductions: usize,
 }
@@ -50,8 +53,15 @@ impl Clauses {
         self.arena[clause as usize + USED] = conflicts.min(u64::from(DELETED) - 1) as u32;
     }
 
-    pub fn learned(&self) -> usize {
-        self.learned.len()
+    /// Visits the literals of all clauses, some more than once.
+    pub fn visit_literals(&self, mut visit: impl FnMut(Lit)) {
+        for watch in self.watches.iter().flatten() {
+            if watch.clause == BINARY {
+                visit(watch.blocker);
+            } else {
+                self.literals(watch.clause).for_each(&mut visit);
+            }
+        }
     }
 }
 
@@ -61,7 +71,9 @@ impl State {
     pub(super) fn attach(&mut self, lits: &[Lit], glue: Option<u32>) -> Reason {
         let clauses = &mut self.clauses;
         clauses.watches.resize_with(self.literals.len(), Vec::new);
-        let clause = if lits.len() == 2 { BINARY } else { clauses.arena.len() as u32 };
+        clauses.learned_binaries += usize::from(lits.len() == 2 && glue.is_some());
+        let is_binary = lits.len() == 2 && (glue.is_none() || clauses.learned_binaries <= MAX_LEARNED_BINARIES);
+        let clause = if is_binary { BINARY } else { clauses.arena.len() as u32 };
         clauses.watches[lits[0].index()].push(Watch { clause, blocker: lits[1] });
         clauses.watches[lits[1].index()].push(Watch { clause, blocker: lits[0] });
         if clause == BINARY {

@@ -45,6 +45,8 @@ pub(super) struct Literals {
     pub assigned: Vec<Lit>,
     pub propagated: usize,
     pub activity: Activity,
+    /// The ids that may be given out again. Their positive literals stay true, so that none is taken for open.
+    free: Vec<usize>,
 }
 
 fn within(list: &[(i64, Lit)], min: i64, max: i64) -> std::ops::Range<usize> {
@@ -59,6 +61,11 @@ impl Literals {
 
     pub fn len(&self) -> usize {
         self.is_true.len()
+    }
+
+    /// The number of atoms that have a literal.
+    pub fn in_use(&self) -> usize {
+        self.atoms.len() - self.free.len()
     }
 
     #[inline]
@@ -102,19 +109,47 @@ impl Literals {
             Ok(lit) => return lit,
             Err(index) => index,
         };
-        let lit = Lit(self.is_true.len() as u32);
+        let lit = self.allocate(atom);
         let known = &mut self.known[atom.var.index()];
         (if atom.op == Op::Ge { &mut known.at_least } else { &mut known.equal }).insert(index, (atom.value, lit));
-        self.atoms.push(atom);
-        self.settled_at.push(0);
-        self.is_true.extend([false, false]);
-        self.activity.add();
         if domains.is_true(atom) {
             self.assign(lit, domains.locate(atom).0);
         } else if domains.is_false(atom) {
             self.assign(!lit, domains.locate(!atom).0);
         }
         lit
+    }
+
+    fn allocate(&mut self, atom: Atom) -> Lit {
+        if let Some(id) = self.free.pop() {
+            self.atoms[id] = atom;
+            self.is_true[2 * id] = false;
+            return Lit(2 * id as u32);
+        }
+        self.atoms.push(atom);
+        self.settled_at.push(0);
+        self.is_true.extend([false, false]);
+        self.activity.add();
+        Lit(self.is_true.len() as u32 - 2)
+    }
+
+    /// `is_used` is by id. `level_starts` are rising positions in `assigned`, and move with it.
+    pub fn free_all_but<'a>(&mut self, is_used: &[bool], level_starts: impl Iterator<Item = &'a mut usize>) {
+        let count_used = |lits: &[Lit]| lits.iter().filter(|lit| is_used[lit.id()]).count();
+        let (mut passed, mut kept) = (0, 0);
+        for start in level_starts {
+            kept += count_used(&self.assigned[passed..*start]);
+            passed = std::mem::replace(start, kept);
+        }
+        self.propagated = count_used(&self.assigned[..self.propagated]);
+        self.assigned.retain(|lit| is_used[lit.id()]);
+        for list in self.known.iter_mut().flat_map(|known| [&mut known.at_least, &mut known.equal]) {
+            for (_, lit) in list.extract_if(.., |(_, lit)| !is_used[lit.id()]) {
+                self.is_true[lit.index()] = true;
+                self.is_true[(!lit).index()] = false;
+                self.free.push(lit.id());
+            }
+        }
     }
 
     #[inline]

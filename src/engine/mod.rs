@@ -6,13 +6,15 @@ mod atom;
 #[cfg(test)]
 mod audit;
 mod clauses;
-mod creep;
+mod climb;
+mod compaction;
 mod domains;
 mod holes;
 mod literals;
 mod propagator;
 mod queue;
 mod reason;
+mod rule;
 mod state;
 mod throttle;
 
@@ -21,13 +23,12 @@ pub use domains::{Domains, Past};
 pub use propagator::{Priority, Propagator};
 pub use queue::{Events, Trigger};
 pub use reason::{Conflict, Outcome, Reason};
+pub use rule::{Claim, Rule, Scaled, Shifted};
 pub use state::{Cell, State};
 pub use throttle::Throttle;
 
 use std::time::{Duration, Instant};
 
-/// Propagator runs in one call after which bounds may be chasing each other round a cycle.
-const CREEP_SUSPICION: u64 = 20_000;
 /// Other engines get the clauses that span at most this many levels, and have at most this many atoms.
 const MAX_SHARED_GLUE: u32 = 6;
 const MAX_SHARED_LEN: usize = 40;
@@ -66,6 +67,7 @@ pub struct Engine {
     analysis: analysis::Analysis,
     /// How often each variable has been in a learned clause.
     failure_counts: Vec<u32>,
+    nogoods: u64,
     /// Facts learned above a floor, which wait to be posted at the root.
     root_facts: Vec<Atom>,
     /// If present, collects the best learned clauses.
@@ -82,6 +84,7 @@ impl Engine {
             throttles: Vec::new(),
             analysis: analysis::Analysis::default(),
             failure_counts: Vec::new(),
+            nogoods: 0,
             root_facts: Vec::new(),
             lessons: None,
             times_propagators: false,
@@ -148,28 +151,22 @@ impl Engine {
 
     /// Propagates to a fixpoint, leaving out the propagators of lower priority than `lowest`.
     pub fn propagate_up_to(&mut self, lowest: Priority) -> Outcome {
-        let trails_root = self.state.trails_root;
-        let mut runs = 0;
-        let outcome = loop {
-            if let Err(conflict) = self.state.propagate_clauses() {
-                break Err(conflict);
-            }
-            let Some(id) = self.state.queue.pop(lowest) else { break Ok(()) };
-            if let Err(conflict) = self.run(id) {
-                break Err(conflict);
-            }
-            runs += 1;
-            if runs % CREEP_SUSPICION == 0 && runs > 4 * self.propagators.len() as u64 {
-                if (runs / CREEP_SUSPICION).is_power_of_two() && self.is_creeping() {
-                    break self.state.post(Atom::FALSE, Reason::DECISIONS);
-                }
-                // The root leaves a trail for a limited time, so that a cycle which is not found costs no memory.
-                self.state.trails_root =
-                    trails_root || runs < 100 * CREEP_SUSPICION + 8 * self.propagators.len() as u64;
-            }
-        };
-        self.state.trails_root = trails_root;
+        let outcome = self.run_queue(lowest);
+        self.state.rises = None;
         outcome
+    }
+
+    fn run_queue(&mut self, lowest: Priority) -> Outcome {
+        let mut watch = climb::Watch::new(&self.state);
+        loop {
+            self.state.compact_trail_if_due();
+            self.state.propagate_clauses()?;
+            let Some(id) = self.state.queue.pop(lowest) else { return Ok(()) };
+            self.run(id)?;
+            if watch.is_due(&self.state) {
+                self.watch_for_climbs(&mut watch)?;
+            }
+        }
     }
 
     #[inline]
@@ -202,11 +199,7 @@ impl Engine {
             effort.time += started.elapsed();
         }
         #[cfg(test)]
-        {
-            let name = propagator.name();
-            self.audit_entries(start, name);
-            outcome.inspect_err(|_| self.audit_failure(name))?;
-        }
+        self.audit_step(start, outcome, self.propagators[id as usize].name());
         outcome
     }
 
@@ -266,8 +259,10 @@ impl Engine {
         {
             lessons.push(Lesson { atoms: nogood.atoms.iter().map(|&atom| !atom).collect(), glue: nogood.glue });
         }
+        self.nogoods += 1;
         self.failure_counts.resize(self.state.slots.len(), 0);
         let state = &mut self.state;
+        state.free_literals_if_due();
         let lits: Vec<_> = nogood.atoms.iter().map(|&atom| state.literals.intern(!atom, &state.domains)).collect();
         for (atom, &lit) in nogood.atoms.iter().zip(&lits) {
             state.literals.activity.bump(lit);
@@ -275,7 +270,11 @@ impl Engine {
         }
         state.backtrack(nogood.backjump_level.max(floor));
         state.reduce_clauses();
-        self.root_facts.extend((lits.len() == 1 && floor > 0).then_some(!nogood.atoms[0]));
+        if lits.len() == 1 && floor > 0 {
+            let fact = !nogood.atoms[0];
+            self.root_facts.pop_if(|last| last.var == fact.var && fact.implies(*last));
+            self.root_facts.push(fact);
+        }
         let reason = if lits.len() == 1 { Reason::GIVEN } else { state.attach(&lits, Some(nogood.glue)) };
         state.post(!nogood.atoms[0], reason).expect("the asserted atom is open");
         Resolution::Backjumped
@@ -290,8 +289,9 @@ impl Engine {
         self.failure_counts.get(var.index()).copied().unwrap_or(0)
     }
 
-    pub fn learned_clauses(&self) -> usize {
-        self.state.clauses.learned()
+    /// How many nogoods have been learned, including those that have since been forgotten.
+    pub fn nogoods(&self) -> u64 {
+        self.nogoods
     }
 
     pub fn efforts(&self) -> impl ExactSizeIterator<Item = (&'static str, Effort)> + '_ {

@@ -5,8 +5,9 @@
 //! and checks every reason.
 
 use super::atom::{Atom, Signed};
-use super::domains::Past;
+use super::domains::{Domains, Past};
 use super::reason::Outcome;
+use super::rule::Rule;
 use super::state::State;
 
 /// Lower priorities run only when all higher ones have nothing to do.
@@ -41,9 +42,9 @@ pub trait Propagator {
         unreachable!("{} posts no lazy reasons", self.name())
     }
 
-    /// For a bound posted with `note`: terms such that it is at least `d` higher in any solution where all of
-    /// them are `d` above their lower bounds. The engine uses this to cut short bounds that chase each other without end.
-    fn drivers(&self, _past: Past, _note: u32) -> Vec<Signed> {
+    /// The rules by which it raises the lower bound of `term` from other bounds, if it does. The engine uses them to cut
+    /// short a climb of bounds that raise each other. Without them such a climb is slow, but still right.
+    fn rules(&self, _domains: &Domains, _term: Signed) -> Vec<Rule> {
         Vec::new()
     }
 }

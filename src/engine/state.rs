@@ -1,7 +1,8 @@
 //! All that a propagator may read and change: the domains, and through them the trail, clauses and queue.
 
-use super::atom::{Atom, Op, Var};
+use super::atom::{Atom, Op, Signed, Var};
 use super::clauses::Clauses;
+use super::compaction::{LEVEL_ROOM, LITERAL_ROOM};
 use super::domains::{Domains, Entry, Past};
 use super::literals::Literals;
 use super::queue::{Events, Queue};
@@ -17,8 +18,18 @@ pub struct Cell(u32);
 pub(super) struct Mark {
     pub trail: u32,
     stored: usize,
-    assigned: usize,
+    pub assigned: usize,
     cell_trail: usize,
+    /// The size of the history past which the level may be compacted.
+    pub compact_at: usize,
+}
+
+/// A lower bound was raised.
+pub(super) struct Rise {
+    pub term: Signed,
+    pub from: i64,
+    /// The one that ran last, even if a clause did the raising.
+    pub propagator: u32,
 }
 
 pub struct State {
@@ -35,8 +46,10 @@ pub struct State {
     /// The atom that could not be posted, and its reason.
     pub(super) failed: (Atom, Reason),
     pub(super) running: u32,
-    /// Changes at the root are never undone or explained, so they normally leave no trail.
-    pub(super) trails_root: bool,
+    /// A log, which is kept only while the engine watches for a climb.
+    pub(super) rises: Option<Vec<Rise>>,
+    /// The number of literals past which the unused ones are freed.
+    pub(super) literal_limit: usize,
     pub(super) conflicts: u64,
     pub(super) changes: u64,
     node: u64,
@@ -67,7 +80,8 @@ impl State {
             cell_trail: Vec::new(),
             failed: (Atom::FALSE, Reason::GIVEN),
             running: 0,
-            trails_root: false,
+            rises: None,
+            literal_limit: LITERAL_ROOM,
             conflicts: 0,
             changes: 0,
             node: 0,
@@ -167,10 +181,16 @@ impl State {
         self.queue.take_tag(self.running)
     }
 
-    /// False at the root, where no reason is ever asked for.
+    /// False at the root, where changes are never undone or explained, and leave no trail.
     #[inline]
     pub fn needs_reasons(&self) -> bool {
-        self.level() > 0 || self.trails_root
+        self.level() > 0
+    }
+
+    /// The memory that is kept for backtracking and explaining, in units of one entry of the trail.
+    #[inline]
+    pub(super) fn history_size(&self) -> usize {
+        self.trail.len() + (self.stored.len() + self.cell_trail.len()) / (size_of::<Entry>() / size_of::<Atom>())
     }
 
     /// A reason that the running propagator will work out when asked.
@@ -210,6 +230,8 @@ impl State {
         if self.is_true(atom) {
             return Ok(());
         }
+        #[cfg(test)]
+        self.audit_post(atom);
         if self.is_false(atom) {
             self.failed = (atom, reason);
             return Err(Conflict);
@@ -237,6 +259,11 @@ impl State {
         let flag = |happened: bool, event: Events| if happened { event.0 } else { 0 };
         let events = flag(min > old.0, Events::MIN) | flag(max < old.1, Events::MAX) | flag(min == max, Events::FIXED);
         self.queue.notify(var, Events(events | Events::HOLE.0));
+        if let Some(rises) = &mut self.rises {
+            let (term, propagator) = (Signed::from(var), self.running);
+            rises.extend((min > old.0).then_some(Rise { term, from: old.0, propagator }));
+            rises.extend((max < old.1).then_some(Rise { term: -term, from: -old.1, propagator }));
+        }
     }
 
     #[inline]
@@ -278,6 +305,7 @@ impl State {
             stored: self.stored.len(),
             assigned: self.literals.assigned.len(),
             cell_trail: self.cell_trail.len(),
+            compact_at: self.history_size() + LEVEL_ROOM,
         });
     }
 

@@ -122,12 +122,13 @@ fn collect(model: &Model, run: impl FnOnce(&(dyn Fn(Event) + Sync))) -> Vec<Vec<
 }
 
 /// `solutions` must hold, for every solution's outputs, one that has them and is as good as any that does.
+/// The search runs as it does for users, and on one thread once more under audit.
 pub fn assert_agrees(model: &Model, solutions: &[Vec<i64>], options: &Options) {
-    let found = if options.threads > 1 {
-        solve(model, options)
-    } else {
-        collect(model, |listener| search::audit(model, options, solutions, listener))
-    };
+    let found = solve(model, options);
+    if options.threads == 1 {
+        let audited = collect(model, |listener| search::audit(model, options, solutions, listener));
+        assert_eq!(audited, found, "the audit changed the search, with {options:?}");
+    }
     if let Some(objective) = model.objective {
         let cost = |values: &Vec<i64>| {
             if objective.maximize { -values[objective.var.index()] } else { values[objective.var.index()] }

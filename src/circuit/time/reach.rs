@@ -4,7 +4,7 @@
 use std::rc::Rc;
 
 use super::{Clock, Timetable};
-use crate::engine::{Atom, Engine, Events, Outcome, Priority, Propagator, Reason, State};
+use crate::engine::{Atom, Domains, Engine, Events, Outcome, Priority, Propagator, Reason, Rule, Signed, State};
 use crate::graph::windows::{NEVER, Windows};
 
 /// The root's rules take cubic time, so they are repeated only while they remove this share of the arcs.
@@ -23,7 +23,41 @@ struct Reach {
     root_arcs: usize,
 }
 
+/// The fixed path from the depot, as far as it keeps the precedences.
+struct Path {
+    end: usize,
+    arcs: Vec<Atom>,
+    /// A bit for each customer on it.
+    visited: Vec<u64>,
+}
+
+impl Path {
+    fn has(&self, node: usize) -> bool {
+        self.visited[node / 64] >> (node % 64) & 1 == 1
+    }
+
+    /// Whether `node` is not yet on the path, and all that must come before it are.
+    fn can_take(&self, windows: &Windows, node: usize) -> bool {
+        !self.has(node)
+            && windows.before(node).iter().zip(&self.visited).all(|(before, visited)| before & !visited == 0)
+    }
+}
+
 impl Reach {
+    fn path(&self, domains: &Domains) -> Path {
+        let (graph, windows) = (&self.timetable.clock.graph, &self.windows);
+        let mut path = Path { end: windows.depot, arcs: Vec::new(), visited: vec![0; graph.len().div_ceil(64)] };
+        while let Some(next) = graph.next(domains, path.end)
+            && next != windows.depot
+            && path.can_take(windows, next)
+        {
+            path.arcs.push(graph.arc(path.end, next));
+            path.visited[next / 64] |= 1 << (next % 64);
+            path.end = next;
+        }
+        path
+    }
+
     fn at_root(&mut self, state: &mut State) -> Outcome {
         let Clock { graph, leave, .. } = &*self.timetable.clock;
         let arcs: Vec<_> = graph.arcs(state).collect();
@@ -64,29 +98,26 @@ impl Propagator for Reach {
             return self.at_root(state);
         }
         let (Clock { graph, leave, .. }, windows) = (&*self.timetable.clock, &self.windows);
-        let (mut end, mut because, mut visited) = (windows.depot, Vec::new(), vec![0u64; graph.len().div_ceil(64)]);
-        let is_visited = |visited: &[u64], node: usize| visited[node / 64] >> (node % 64) & 1 == 1;
-        let is_ready = |visited: &[u64], node: usize| {
-            windows.before(node).iter().zip(visited).all(|(before, visited)| before & !visited == 0)
-        };
-        while let Some(next) = graph
-            .next(state, end)
-            .filter(|&next| next != windows.depot && !is_visited(&visited, next) && is_ready(&visited, next))
-        {
-            because.push(graph.arc(end, next));
-            visited[next / 64] |= 1 << (next % 64);
-            end = next;
-        }
+        let path = self.path(state);
+        let end = path.end;
         state.spend(10 * graph.len());
-        let path = state.store(&because);
-        because.push(state.lower(leave[end]));
-        let (now, path_and_time) = (i128::from(state.min(leave[end])), state.store(&because));
-        for node in windows.customers().filter(|&node| !is_visited(&visited, node)) {
-            state.post(leave[node].at_least(now + i128::from(windows.shortest.at(end, node))), path_and_time)?;
-            if !is_ready(&visited, node) {
-                state.post(!graph.arc(end, node), path)?;
+        let by_path = state.store(&path.arcs);
+        let by_path_and_time = state.store(&[&path.arcs[..], &[state.lower(leave[end])]].concat());
+        let now = i128::from(state.min(leave[end]));
+        for node in windows.customers().filter(|&node| !path.has(node)) {
+            state.post(leave[node].at_least(now + i128::from(windows.shortest.at(end, node))), by_path_and_time)?;
+            if !path.can_take(windows, node) {
+                state.post(!graph.arc(end, node), by_path)?;
             }
         }
         Ok(())
+    }
+
+    fn rules(&self, domains: &Domains, term: Signed) -> Vec<Rule> {
+        let (leave, path) = (&self.timetable.clock.leave, self.path(domains));
+        let after_path = |node: usize| {
+            Rule::reaches(leave[path.end], self.windows.shortest.at(path.end, node).into(), path.arcs.clone())
+        };
+        self.windows.customers().filter(|&node| leave[node] == term && !path.has(node)).map(after_path).collect()
     }
 }

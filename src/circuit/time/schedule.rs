@@ -3,7 +3,9 @@
 use std::rc::Rc;
 
 use super::Clock;
-use crate::engine::{Atom, Engine, Events, Outcome, Past, Priority, Propagator, State};
+use crate::engine::{
+    Atom, Claim, Domains, Engine, Events, Outcome, Past, Priority, Propagator, Rule, Shifted, Signed, State,
+};
 
 /// Nodes that are each other's best neighbour could raise each other's times in many small steps, so at one search
 /// node the times of nodes with several arcs left are tightened only so often.
@@ -95,4 +97,34 @@ impl Propagator for Schedule {
         let level = |atom: Atom| if past.is_true(atom) { past.domains.level_of(atom) } else { u32::MAX };
         reason.extend(cases.map(|(arc, bound)| if level(bound) < level(!arc) { bound } else { !arc }));
     }
+
+    fn rules(&self, domains: &Domains, term: Signed) -> Vec<Rule> {
+        let Clock { graph, leave, arrive, steps } = &*self.clock;
+        let nodes = 0..graph.len();
+        let mut rules = Vec::new();
+        for head in nodes.clone().filter(|&head| arrive[head] == term) {
+            let from = |tail: usize| Shifted { term: leave[tail], offset: steps.at(tail, head).into() };
+            rules.push(one_of(domains, nodes.clone().map(|tail| (graph.arc(tail, head), from(tail)))));
+        }
+        for tail in nodes.clone().filter(|&tail| leave[tail] == -term) {
+            let to = |head: usize| Shifted { term: -arrive[head], offset: steps.at(tail, head).into() };
+            rules.push(one_of(domains, nodes.clone().map(|head| (graph.arc(tail, head), to(head)))));
+        }
+        rules
+    }
+}
+
+/// The rule for a time that is pushed by whichever of the arcs is used. One of them must be.
+fn one_of(domains: &Domains, arcs: impl Iterator<Item = (Atom, Shifted)>) -> Rule {
+    let (mut sources, mut premises) = (Vec::new(), Vec::new());
+    for (arc, source) in arcs {
+        if domains.is_true(arc) {
+            return Rule::reaches(source.term, source.offset, vec![arc]);
+        } else if domains.is_false(arc) {
+            premises.push(!arc);
+        } else {
+            sources.push(source);
+        }
+    }
+    Rule { premises, claim: Claim::ReachesOneOf(sources) }
 }

@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use super::Index;
 use crate::constraints::equal::Equality;
-use crate::engine::{Atom, Engine, Events, Outcome, Past, Priority, Propagator, Signed, State, Var};
+use crate::engine::{
+    Atom, Claim, Domains, Engine, Events, Outcome, Past, Priority, Propagator, Rule, Shifted, Signed, State, Var,
+};
 
 /// Row by row.
 pub enum Cells {
@@ -165,5 +167,24 @@ impl Propagator for Matrix {
                 reason.extend(outside.unwrap_or([!other.at(partner), Atom::TRUE]));
             }
         }
+    }
+
+    fn rules(&self, domains: &Domains, term: Signed) -> Vec<Rule> {
+        let [rows, columns] = self.axes;
+        if let (Some(row), Some(column)) = (rows.position(domains), columns.position(domains)) {
+            return self.equality([row, column]).rules(term, &[rows.at(row), columns.at(column)]);
+        }
+        if term.var != self.result {
+            return Vec::new();
+        }
+        let mut sources = Vec::new();
+        for row in rows.positions(domains) {
+            for column in columns.positions(domains) {
+                let (var, constant) = self.cell([row, column]);
+                sources.push(Shifted { term: Signed { var, ..term }, offset: term.apply(constant).into() });
+            }
+        }
+        let premises = rows.removals(domains).chain(columns.removals(domains)).collect();
+        vec![Rule { premises, claim: Claim::ReachesOneOf(sources) }]
     }
 }

@@ -45,6 +45,11 @@ impl Index {
         domains.values(self.var).map(move |value| (value - self.first) as usize)
     }
 
+    /// The true atoms that say which positions are gone.
+    pub fn removals(self, domains: &Domains) -> impl Iterator<Item = Atom> + '_ {
+        (0..self.len).filter(move |&position| !self.allows(domains, position)).map(move |position| !self.at(position))
+    }
+
     /// The first position from `position` on, for loops that change the domain as they go.
     #[inline]
     pub fn next(self, domains: &Domains, position: usize) -> Option<usize> {

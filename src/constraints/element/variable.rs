@@ -2,7 +2,9 @@
 
 use super::Index;
 use crate::constraints::equal::Equality;
-use crate::engine::{Atom, Engine, Events, Outcome, Past, Priority, Propagator, Signed, State, Var};
+use crate::engine::{
+    Atom, Claim, Domains, Engine, Events, Outcome, Past, Priority, Propagator, Rule, Shifted, Signed, State, Var,
+};
 
 pub fn post_variable(engine: &mut Engine, index: Index, cells: Vec<Var>, result: Var) -> Outcome {
     index.confine(engine)?;
@@ -87,11 +89,15 @@ impl Propagator for Element {
         }
     }
 
-    fn drivers(&self, past: Past, note: u32) -> Vec<Signed> {
-        if let Some(note) = (note as usize).checked_sub(SIDES) {
-            return vec![self.equality(note / 4).driver(note % 4)];
+    fn rules(&self, domains: &Domains, term: Signed) -> Vec<Rule> {
+        if let Some(position) = self.index.position(domains) {
+            return self.equality(position).rules(term, &[self.index.at(position)]);
         }
-        let live = (0..self.cells.len()).filter(|&position| !past.is_true(!self.index.at(position)));
-        live.map(|position| Signed { var: self.cells[position], negated: note == 1 }).collect()
+        if term.var != self.result {
+            return Vec::new();
+        }
+        let cell = |position: usize| Shifted { term: Signed { var: self.cells[position], ..term }, offset: 0 };
+        let sources = self.index.positions(domains).map(cell).collect();
+        vec![Rule { premises: self.index.removals(domains).collect(), claim: Claim::ReachesOneOf(sources) }]
     }
 }

@@ -3,7 +3,9 @@
 mod divisibility;
 
 use super::{are_distinct, equal};
-use crate::engine::{Atom, Engine, Events, Outcome, Past, Priority, Propagator, Signed, State, Var};
+use crate::engine::{
+    Atom, Claim, Domains, Engine, Events, Outcome, Past, Priority, Propagator, Rule, Scaled, Signed, State, Var,
+};
 use crate::model::Relation;
 
 /// `sum(weight * x)`, compared with `rhs`. Weights are positive, and sums must fit in 124 bits.
@@ -247,11 +249,12 @@ impl Propagator for AtMost {
         }
     }
 
-    fn drivers(&self, past: Past, note: u32) -> Vec<Signed> {
-        let Some(&(weight, _)) = self.sum.terms.get(note as usize) else { return Vec::new() };
-        let alike =
-            self.sum.terms.iter().enumerate().filter(|(index, term)| *index != note as usize && term.0 == weight);
-        Vec::from_iter(alike.map(|(_, term)| term.1).max_by_key(|&x| past.min_and_position(x).1))
+    fn rules(&self, domains: &Domains, term: Signed) -> Vec<Rule> {
+        if !domains.is_true(self.condition) || self.sum.terms.iter().all(|&(_, x)| x != -term) {
+            return Vec::new();
+        }
+        let terms = self.sum.terms.iter().map(|&(weight, x)| Scaled::new(weight.into(), x)).collect();
+        vec![Rule { premises: vec![self.condition], claim: Claim::SumAtMost { terms, limit: self.sum.rhs } }]
     }
 }
 

@@ -25,7 +25,7 @@ impl Worker<'_> {
         statistics.variables = engine.state.vars().len() as u64;
         statistics.propagators = engine.efforts().len() as u64;
         statistics.propagations = engine.efforts().map(|(_, effort)| effort.runs).sum();
-        statistics.nogoods = engine.learned_clauses() as u64;
+        statistics.nogoods = engine.nogoods();
         statistics.parts = self.helpers.parts().collect();
         for (name, effort) in engine.efforts().filter(|_| self.options.reports) {
             let at = statistics.parts.iter().position(|part| part.name == name).unwrap_or_else(|| {

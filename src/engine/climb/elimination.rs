@@ -1,0 +1,217 @@
+//! Where the steps of a climb are linear, adding up their inequalities cancels the climbers one by one (Fourier-Motzkin
+//! elimination). What is left is a contradiction, or the bound at which the climb ends. Each sum is divided by the common
+//! factor of its weights and rounded, which also refutes `x = 2a` with `x = 2b + 1`.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::{Climb, Shortcut};
+use crate::engine::atom::{Atom, Signed, Var};
+use crate::engine::domains::Domains;
+use crate::engine::rule::{Claim, Rule, Scaled};
+
+/// The terms that may be read or written for each change that propagation makes between two attempts.
+const TERMS_PER_CHANGE: usize = 8;
+
+/// What becomes of the variables that do not climb.
+#[derive(Clone, Copy, PartialEq)]
+enum Resting {
+    /// They may cancel too, and then the conclusion holds whatever their bounds.
+    Kept,
+    /// That leaves more common factors to round by.
+    ReplacedByBounds,
+}
+
+/// `changes` is the length of the last pause, and limits the effort.
+pub(super) fn shortcut(climb: &Climb, domains: &Domains, changes: usize) -> Option<Shortcut> {
+    [Resting::Kept, Resting::ReplacedByBounds].into_iter().find_map(|resting| {
+        let mut system = System::new(climb, domains, TERMS_PER_CHANGE * changes);
+        for climber in &climb.climbers {
+            for rule in climber.last_rules.iter().chain(&climber.other_rules) {
+                system.add_rule(climber.term, rule, resting);
+            }
+        }
+        system.solve()
+    })
+}
+
+/// No weight is zero.
+type Weights = BTreeMap<Var, i128>;
+
+/// The weighted variables add up to at most `limit`.
+struct Row {
+    weights: Weights,
+    limit: i128,
+    origin: Origin,
+}
+
+enum Origin {
+    Premises(Vec<Atom>),
+    /// The numbers of two earlier rows.
+    SumOf([usize; 2]),
+}
+
+/// The live rows in which a variable has a positive and a negative weight.
+#[derive(Default)]
+struct Column {
+    positive: Vec<usize>,
+    negative: Vec<usize>,
+}
+
+struct System<'a> {
+    climb: &'a Climb,
+    domains: &'a Domains,
+    climbing: BTreeSet<Var>,
+    rows: Vec<Row>,
+    /// For each left side that is still in play, the number of its tightest row.
+    live: BTreeMap<Weights, usize>,
+    budget: usize,
+}
+
+fn gcd(a: i128, b: i128) -> i128 {
+    if b == 0 { a.abs() } else { gcd(b, a % b) }
+}
+
+/// Here and below, `None` means overflow. The row is then left out, which only weakens the system.
+fn add_weight(weights: &mut Weights, var: Var, weight: i128) -> Option<()> {
+    let total = weights.remove(&var).unwrap_or(0).checked_add(weight).filter(|&total| total != i128::MIN)?;
+    if total != 0 {
+        weights.insert(var, total);
+    }
+    Some(())
+}
+
+fn signed(var: Var, weight: i128) -> Signed {
+    Signed { var, negated: weight < 0 }
+}
+
+impl<'a> System<'a> {
+    fn new(climb: &'a Climb, domains: &'a Domains, budget: usize) -> Self {
+        let climbing = climb.climbers.iter().map(|climber| climber.term.var).collect();
+        Self { climb, domains, climbing, rows: Vec::new(), live: BTreeMap::new(), budget }
+    }
+
+    fn add_rule(&mut self, term: Signed, rule: &Rule, resting: Resting) -> Option<()> {
+        let (terms, mut limit) = match &rule.claim {
+            Claim::SumAtMost { terms, limit } => (terms.as_slice(), *limit),
+            Claim::ReachesOneOf(sources) => {
+                let &[source] = sources.as_slice() else { return None };
+                (&[Scaled::new(1, source.term), Scaled::new(-1, term)][..], -source.offset)
+            }
+        };
+        self.budget = self.budget.checked_sub(terms.len())?;
+        let (mut weights, mut premises) = (Weights::new(), rule.premises.clone());
+        for part in terms {
+            if resting == Resting::Kept || self.climbing.contains(&part.term.var) {
+                add_weight(&mut weights, part.term.var, if part.term.negated { -part.weight } else { part.weight })?;
+            } else {
+                limit = limit.checked_sub(part.weight.checked_mul(self.domains.min(part.term).into())?)?;
+                premises.push(self.domains.lower(part.term));
+            }
+        }
+        self.add(Row { weights, limit, origin: Origin::Premises(premises) });
+        Some(())
+    }
+
+    fn add(&mut self, mut row: Row) {
+        let factor = row.weights.values().fold(0, |factor, &weight| gcd(weight, factor)).max(1);
+        row.weights.values_mut().for_each(|weight| *weight /= factor);
+        row.limit = row.limit.div_euclid(factor);
+        if self.live.get(&row.weights).is_none_or(|&known| row.limit < self.rows[known].limit) {
+            self.live.insert(row.weights.clone(), self.rows.len());
+            self.rows.push(row);
+        }
+    }
+
+    fn solve(mut self) -> Option<Shortcut> {
+        let mut examined = 0;
+        loop {
+            if let Some(shortcut) = (examined..self.rows.len()).find_map(|number| self.conclusion(number)) {
+                return Some(shortcut);
+            }
+            examined = self.rows.len();
+            let (var, column) = self.next_to_eliminate()?;
+            self.live.retain(|weights, _| !weights.contains_key(&var));
+            for &first in &column.positive {
+                for &second in &column.negative {
+                    let size = self.rows[first].weights.len() + self.rows[second].weights.len();
+                    self.budget = self.budget.checked_sub(size)?;
+                    if let Some(row) = self.cancel(var, [first, second]) {
+                        self.add(row);
+                    }
+                }
+            }
+        }
+    }
+
+    /// The climber that makes the fewest new rows. One whose weights on one side are all 1 comes first, because
+    /// eliminating it loses no rounding. `None` when no climber or no budget is left.
+    fn next_to_eliminate(&mut self) -> Option<(Var, Column)> {
+        let mut columns: BTreeMap<Var, Column> = BTreeMap::new();
+        for (weights, &number) in &self.live {
+            self.budget = self.budget.checked_sub(weights.len())?;
+            for (&var, &weight) in weights.iter().filter(|(var, _)| self.climbing.contains(var)) {
+                let column = columns.entry(var).or_default();
+                let side = if weight > 0 { &mut column.positive } else { &mut column.negative };
+                side.push(number);
+            }
+        }
+        columns.into_iter().min_by_key(|(var, column)| {
+            let is_scaled = |side: &[usize]| side.iter().any(|&number| self.rows[number].weights[var].abs() > 1);
+            (is_scaled(&column.positive) && is_scaled(&column.negative), column.positive.len() * column.negative.len())
+        })
+    }
+
+    /// The sum of two rows, each multiplied so that `var` drops out.
+    fn cancel(&self, var: Var, pair: [usize; 2]) -> Option<Row> {
+        let [first, second] = pair.map(|number| &self.rows[number]);
+        let common = gcd(first.weights[&var], second.weights[&var]);
+        let mut sum = Row { weights: Weights::new(), limit: 0, origin: Origin::SumOf(pair) };
+        for (row, other) in [(first, second), (second, first)] {
+            let factor = other.weights[&var].abs() / common;
+            sum.limit = sum.limit.checked_add(row.limit.checked_mul(factor)?)?;
+            for (&var, weight) in &row.weights {
+                add_weight(&mut sum.weights, var, weight.checked_mul(factor)?)?;
+            }
+        }
+        Some(sum)
+    }
+
+    /// What a row with at most one climber says, given the bounds of its other variables, if that is worth posting.
+    fn conclusion(&self, number: usize) -> Option<Shortcut> {
+        let row = &self.rows[number];
+        let (mut climber, mut room, mut because) = (None, row.limit, Vec::new());
+        for (&var, &weight) in &row.weights {
+            let term = signed(var, weight);
+            if !self.climbing.contains(&var) {
+                room = room.checked_sub(weight.abs().checked_mul(self.domains.min(term).into())?)?;
+                because.push(self.domains.lower(term));
+            } else if climber.replace(Scaled { weight: weight.abs(), term }).is_some() {
+                return None;
+            }
+        }
+        let bound = match climber {
+            None => (room < 0).then_some(Atom::FALSE)?,
+            Some(Scaled { weight, term }) => {
+                // A bound beyond 64 bits says the same as one just beyond them.
+                let least = -room.div_euclid(weight).clamp(i64::MIN.into(), i64::MAX.into());
+                self.climb.is_worthwhile(self.domains, -term, least).then(|| (-term).at_least(least))?
+            }
+        };
+        because.extend(self.premises(number));
+        Some(Shortcut { bounds: vec![bound], because })
+    }
+
+    fn premises(&self, number: usize) -> Vec<Atom> {
+        let mut is_used = vec![false; number + 1];
+        is_used[number] = true;
+        let mut premises = Vec::new();
+        for at in (0..=number).rev() {
+            match &self.rows[at].origin {
+                _ if !is_used[at] => {}
+                Origin::Premises(atoms) => premises.extend(atoms),
+                Origin::SumOf(pair) => pair.iter().for_each(|&earlier| is_used[earlier] = true),
+            }
+        }
+        premises
+    }
+}
