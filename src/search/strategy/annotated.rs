@@ -1,7 +1,8 @@
 //! The search that the model asks for: its branching, restarts, warm start and `relax_and_reconstruct`.
 
+use super::leaps::Leaps;
 use super::{Strategy, luby};
-use crate::engine::{Atom, Engine, Var};
+use crate::engine::{Atom, Engine, Signed, Var};
 use crate::model::Restarts;
 use crate::search::board::Incumbent;
 use crate::search::branching::Style;
@@ -14,6 +15,9 @@ const RUNS_PER_FREE_RUN: u64 = 10;
 /// Neighbourhoods get one unit of work for this many of the model's search, which has a start before they begin.
 const WORK_PER_HELP: u64 = 3;
 const HEAD_START: u64 = 100_000_000;
+
+/// A leap may take this many failures, plus the mean for a solution of the streak. Then the model's search goes on.
+const FAILURES_PER_LEAP: u64 = 100;
 
 /// Where the tour heuristics cannot see a side constraint, neighbourhoods supply incumbents in their place.
 struct Help<'a> {
@@ -31,6 +35,11 @@ pub struct Annotated<'a> {
     restarts: Restarts,
     warm_start: Vec<Atom>,
     reconstruct: Option<(Vec<Var>, u32)>,
+    /// The objective, if the search may ask it for leaps.
+    leaping: Option<Signed>,
+    leaps: Leaps,
+    /// The running episode is a leap, which is no part of the model's own search.
+    is_in_leap: bool,
     runs: u64,
     random: fastrand::Rng,
 }
@@ -41,6 +50,7 @@ impl<'a> Annotated<'a> {
         warm_start: Vec<Atom>,
         reconstruct: Option<(Vec<Var>, u32)>,
         neighbourhoods: Option<Neighbourhoods<'a>>,
+        leaping: Option<Signed>,
         seed: u64,
     ) -> Self {
         let restarts = restarts.unwrap_or(if reconstruct.is_some() { Restarts::Luby(250) } else { Restarts::Never });
@@ -51,7 +61,17 @@ impl<'a> Annotated<'a> {
             started_at: None,
             path: Vec::new(),
         });
-        Self { help, restarts, warm_start, reconstruct, runs: 1, random: fastrand::Rng::with_seed(seed) }
+        Self {
+            help,
+            restarts,
+            warm_start,
+            reconstruct,
+            leaping,
+            leaps: Leaps::default(),
+            is_in_leap: false,
+            runs: 1,
+            random: fastrand::Rng::with_seed(seed),
+        }
     }
 }
 
@@ -78,6 +98,13 @@ impl Help<'_> {
 
 impl Strategy for Annotated<'_> {
     fn plan(&mut self, engine: &Engine, incumbent: Option<&Incumbent>, is_idle: bool) -> Option<Episode> {
+        let leaping = self.leaping.zip(incumbent).filter(|_| !is_idle);
+        let goal = leaping.and_then(|(objective, best)| self.leaps.goal(&engine.state, objective, best));
+        self.is_in_leap = goal.is_some();
+        if self.is_in_leap {
+            let max_failures = FAILURES_PER_LEAP + engine.state.conflicts() / u64::from(self.leaps.streak());
+            return Some(Episode { goal, max_failures, ..Episode::unlimited(Style::Annotated) });
+        }
         if let Some((help, best)) = self.help.as_mut().zip(incumbent) {
             return Some(help.plan(engine.state.work(), best, is_idle));
         }
@@ -105,6 +132,10 @@ impl Strategy for Annotated<'_> {
     }
 
     fn record(&mut self, engine: &Engine, end: End) {
+        self.leaps.record(end, !self.is_in_leap);
+        if self.is_in_leap {
+            return;
+        }
         self.help.iter_mut().for_each(|help| help.record(engine, end));
         self.runs += u64::from(matches!(end, End::OutOfBudget | End::Refuted));
     }

@@ -1,6 +1,7 @@
 //! The free search: a portfolio of ways to search, which share one set of learned clauses. The next episode goes to
 //! the way that is furthest behind its share of the work.
 
+use super::leaps::Leaps;
 use super::{Strategy, luby};
 use crate::engine::{Atom, Engine, Priority, Signed, Var};
 use crate::search::board::Incumbent;
@@ -72,8 +73,7 @@ pub struct Free<'a> {
     arms: Vec<Arm>,
     current: usize,
     started_at: u64,
-    /// How much better than the incumbent the next solution is asked to be, and how many came without effort.
-    greed: (i64, u32),
+    leaps: Leaps,
     /// The step by which the bound is being raised, and the goal that it has led to.
     raise: (f64, Option<Atom>),
 }
@@ -115,7 +115,7 @@ impl<'a> Free<'a> {
             .filter(|way| way.1 > 0.0)
             .map(|(way, share, clock)| Arm { way, share, clock, episodes: 0, path: Vec::new() })
             .collect();
-        Self { portfolio, arms, current: 0, started_at: 0, greed: (0, 0), raise: (0.0, None) }
+        Self { portfolio, arms, current: 0, started_at: 0, leaps: Leaps::default(), raise: (0.0, None) }
     }
 
     fn is_ready(&self, way: Way, engine: &Engine, has_incumbent: bool, is_idle: bool) -> bool {
@@ -127,7 +127,7 @@ impl<'a> Free<'a> {
                     && !is_idle
                     && self.portfolio.objective.is_some_and(|objective| !engine.state.is_fixed(objective.var))
             }
-            Way::Sparse if self.greed.0 > 1 && self.greed.1 > MAX_SPARSE_STREAK => false,
+            Way::Sparse if self.leaps.are_on() && self.leaps.streak() > MAX_SPARSE_STREAK => false,
             Way::Sparse => {
                 self.portfolio.sparsifier.is_some_and(|(var, kept, _)| !is_idle && kept < engine.state.max(var))
             }
@@ -179,11 +179,8 @@ impl Strategy for Free<'_> {
             episode.start =
                 Start::Follow(if is_first { portfolio.warm_start.clone() } else { std::mem::take(&mut arm.path) });
         }
-        if let Some((objective, best)) =
-            portfolio.objective.zip(incumbent).filter(|_| self.greed.0 > 1 && episode.goal.is_none())
-        {
-            let halfway = (i128::from(best.cost) + i128::from(engine.state.min(objective))) >> 1;
-            episode.goal = Some(objective.at_most(halfway.max(i128::from(best.cost) - i128::from(self.greed.0))));
+        if let Some((objective, best)) = portfolio.objective.zip(incumbent).filter(|_| episode.goal.is_none()) {
+            episode.goal = self.leaps.goal(&engine.state, objective, best);
         }
         Some(episode)
     }
@@ -217,15 +214,6 @@ impl Strategy for Free<'_> {
             }
             _ => {}
         }
-        // When solutions keep coming, each one only a little better, the next must be better by twice as much.
-        let has_own_goal = matches!(arm.way, Way::RaiseBound | Way::Sparse);
-        self.greed = match (end, self.greed) {
-            (End::Solution, (step, streak)) => {
-                (if streak >= 3 { step.max(1).saturating_mul(2) } else { 0 }, streak + 1)
-            }
-            (End::Refuted, (step, streak)) if step > 1 && !has_own_goal => (step / 4, streak),
-            (End::OutOfBudget, _) => (0, 0),
-            (_, greed) => greed,
-        };
+        self.leaps.record(end, matches!(arm.way, Way::RaiseBound | Way::Sparse));
     }
 }

@@ -2,6 +2,7 @@
 
 mod annotated;
 mod free;
+mod leaps;
 
 pub use annotated::Annotated;
 pub use free::{Free, Portfolio};

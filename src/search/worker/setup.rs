@@ -112,7 +112,8 @@ impl<'a> Worker<'a> {
                 }))
             } else {
                 let help = (!routes.is_empty()).then(neighbourhoods).flatten();
-                Box::new(Annotated::new(annotations.restarts, warm_start, reconstruct, help, seed))
+                let leaping = objective.filter(|_| !options.strict);
+                Box::new(Annotated::new(annotations.restarts, warm_start, reconstruct, help, leaping, seed))
             };
 
         let mut is_output = vec![false; engine.state.vars().len()];
