@@ -37,6 +37,14 @@ pub struct Stamp {
     pub negated: bool,
 }
 
+impl std::ops::Neg for Stamp {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        Self { var: self.var, negated: !self.negated }
+    }
+}
+
 /// `total` is the sum of the costs of the arcs used, loops included.
 #[derive(Clone, Debug)]
 pub struct ArcSum {

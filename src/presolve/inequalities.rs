@@ -239,17 +239,39 @@ impl<'a> Reader<'a> {
         guards
     }
 
-    /// Replaces helper variables by what defines them, and keeps the inequality if it then concerns `members`.
-    pub fn expand(&self, inequality: &Inequality, members: &HashSet<VarId>) -> Option<Inequality> {
+    /// The inequalities that concern `members`, once their helper variables are replaced by what defines them.
+    pub fn expand_all(&self, inequalities: &[Inequality], members: &HashSet<VarId>) -> Vec<Inequality> {
+        let expand = |inequality| Some((inequality, self.expand(inequality, members, MAX_SUBSTITUTIONS)?));
+        let pairs: Vec<(&Inequality, Inequality)> = inequalities.iter().filter_map(expand).collect();
+        let gains_unknown = |stated: &Inequality, expanded: &Inequality| {
+            let is_new = |var: VarId| stated.terms.iter().all(|term| term.1 != var);
+            expanded.terms.iter().any(|term| is_new(term.1) && !self.is_known(term.1, members))
+        };
+        let unknown = pairs.iter().filter(|(stated, expanded)| gains_unknown(stated, expanded));
+        let anchors: HashSet<Anchor> = unknown.map(|(stated, _)| stated.anchor).collect();
+        // What only one node has is no helper, but its second time: the departure in `duration = return - departure`.
+        let choose = |(stated, expanded): (&Inequality, Inequality)| {
+            if anchors.len() == 1 && gains_unknown(stated, &expanded) {
+                self.expand(stated, members, 0)
+            } else {
+                Some(expanded)
+            }
+        };
+        pairs.into_iter().filter_map(choose).collect()
+    }
+
+    fn is_known(&self, var: VarId, members: &HashSet<VarId>) -> bool {
+        members.contains(&var) || self.selection(var).is_some() || self.functions.get(var).is_some()
+    }
+
+    fn expand(&self, inequality: &Inequality, members: &HashSet<VarId>, substitutions: usize) -> Option<Inequality> {
         let is_member = |var: VarId| {
             members.contains(&var)
                 || self.selection(var).is_some_and(|selected| selected.cells.iter().any(|cell| members.contains(cell)))
         };
-        let is_known =
-            |var: VarId| members.contains(&var) || self.selection(var).is_some() || self.functions.get(var).is_some();
         let mut expanded = inequality.clone();
-        for _ in 0..MAX_SUBSTITUTIONS {
-            let mut helpers = expanded.terms.iter().enumerate().filter(|(_, term)| !is_known(term.1));
+        for _ in 0..substitutions {
+            let mut helpers = expanded.terms.iter().enumerate().filter(|(_, term)| !self.is_known(term.1, members));
             let Some((at, (index, terms, constant))) =
                 helpers.find_map(|(at, &term)| Some((at, self.definition(term, &expanded.sources, &is_member, 2)?)))
             else {

@@ -4,6 +4,7 @@
 mod aliases;
 mod charges;
 mod domains;
+mod durations;
 mod exclusions;
 mod fleet;
 mod functions;
@@ -24,6 +25,7 @@ pub use pressure::Pressures;
 pub use usage::Usage;
 
 use crate::model::{Circuit, Constraint, Linear, Model, Route, VarId};
+use durations::Journeys;
 use functions::Functions;
 
 pub struct Presolved {
@@ -88,12 +90,17 @@ fn recognise_route(model: &mut Model, usage: &Usage, functions: &Functions, rout
     route.exclusions = exclusions::find(model, usage, functions);
     route.timing = timing::choose(model, usage, &route.circuit, &found, &pressures, &mut understood);
     let mut sums = sums::find(model, usage, functions, &route.circuit, &pressures, &mut understood);
-    let travelled = found
-        .iter()
-        .filter_map(|resource| fleet::travelled(model, usage, &route.circuit, resource, &pressures, &mut understood));
-    let (travelled, is_longest): (Vec<_>, Vec<bool>) = travelled.unzip();
-    sums.extend(travelled);
-    route.minimises_longest |= is_longest.contains(&true);
+    let to_last_nodes = |resource| Journeys::to_last_nodes(model, &route.circuit, resource, &pressures);
+    let mut journeys: Vec<Journeys> = found.iter().filter_map(to_last_nodes).collect();
+    if let Some(timing) = route.timing.as_ref().filter(|_| journeys.is_empty()) {
+        journeys.extend(Journeys::from_late_departure(model, usage, timing, &pressures));
+    }
+    for travelled in
+        journeys.into_iter().filter_map(|own| own.add_travel(model, usage, &route.circuit, &mut understood))
+    {
+        sums.push(travelled.sum);
+        route.minimises_longest |= travelled.is_longest;
+    }
     route.sums.extend(sums);
     // By now the long sums have been rewritten, and no longer mention arcs.
     route.rows = rows::find(model, usage, functions, &route.circuit);

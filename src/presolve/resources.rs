@@ -155,12 +155,10 @@ pub fn find(
         let members: hashbrown::HashSet<VarId> =
             vars.iter().copied().filter(|&var| model.fixed_value(var).is_none()).collect();
         let (mut implied, mut sources, mut is_direct) = (Vec::new(), Vec::new(), true);
-        for inequality in &inequalities {
-            if let Some(expanded) = reader.expand(inequality, &members) {
-                implied.extend(reader.by_arc(&expanded, circuit));
-                is_direct &= is_read_directly(model, &expanded);
-                sources.extend(expanded.sources);
-            }
+        for expanded in reader.expand_all(&inequalities, &members) {
+            implied.extend(reader.by_arc(&expanded, circuit));
+            is_direct &= is_read_directly(model, &expanded);
+            sources.extend(expanded.sources);
         }
         let growth =
             |resource: &Resource| arcs(model, circuit).map(|(i, j)| resource.steps.at(i, j).signum()).sum::<i64>();

@@ -100,6 +100,8 @@ fn from_resource(model: &mut Model, circuit: &Circuit, resource: &Resource, pres
     let last = (0..start.len()).find(|&node| super::fixed_head(model, circuit, node) == Some(depot));
     let goal =
         pressures.is_minimised(finish).then_some(depot).or(last.filter(|&last| pressures.is_minimised(start[last])));
+    // Where the departure is pushed later too, it is the duration that counts.
+    let goal = goal.filter(|_| model.fixed_value(departure.var).is_some() || !pressures.is_minimised(-departure));
     Some(Timing { depot, start, finish, travel, precedences: Vec::new(), goal })
 }
 
