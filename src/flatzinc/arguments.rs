@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use super::syntax::{Expr, FLOATS_UNSUPPORTED};
+use super::syntax::{Expr, FLOATS_UNSUPPORTED, infinite_value};
 use crate::model::{Cells, IntSet, Model, VarId};
 
 #[derive(Clone, Debug)]
@@ -77,12 +77,44 @@ impl<'a> Scope<'a> {
             Expr::Float(value) => Value::Float(*value),
             Expr::Set(set) => Value::Set(set.clone()),
             Expr::Ints(values) => Value::Ints(values.clone()),
-            Expr::Name(name) => {
-                self.names.get(name.as_ref()).ok_or_else(|| format!("`{name}` is not declared"))?.clone()
-            }
+            Expr::Name(name) => self.named(name)?,
+            Expr::Element { array, index } => self.element_at(array, index)?,
             Expr::Array(items) => Value::Array(items.iter().map(|item| self.element(item)).collect::<Result<_, _>>()?),
             Expr::Opaque | Expr::Call(..) => Value::Opaque,
         })
+    }
+
+    fn named(&self, name: &str) -> Result<Value, String> {
+        match self.names.get(name) {
+            Some(value) => Ok(value.clone()),
+            None => infinite_value(name).map(Value::Int).ok_or_else(|| format!("`{name}` is not declared")),
+        }
+    }
+
+    fn element_at(&self, name: &str, index: &Expr) -> Result<Value, String> {
+        let array = self.named(name)?;
+        let index = self.int(index).map_err(|cause| format!("the index of `{name}`: {cause}"))?;
+        let position = |length: usize| match usize::try_from(index) {
+            Ok(index) if (1..=length).contains(&index) => Ok(index - 1),
+            _ => Err(format!("the index {index} is outside 1..{length}, the index set of `{name}`")),
+        };
+        match array {
+            Value::Ints(values) => Ok(Value::Int(values[position(values.len())?])),
+            Value::Array(values) => Ok(values[position(values.len())?].clone()),
+            _ => Err(format!("`{name}` has an index, but is not an array")),
+        }
+    }
+
+    /// Finds a bad index in an expression whose value is not needed. An annotation may name an array that is declared
+    /// further down, and that is let pass.
+    pub fn check_indices(&self, expr: &Expr) -> Result<(), String> {
+        match expr {
+            Expr::Element { array, index } if self.names.contains_key(array.as_ref()) => {
+                self.element_at(array, index).map(drop)
+            }
+            Expr::Array(parts) | Expr::Call(_, parts) => parts.iter().try_for_each(|part| self.check_indices(part)),
+            _ => Ok(()),
+        }
     }
 
     fn element(&self, expr: &Expr) -> Result<Value, String> {

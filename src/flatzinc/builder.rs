@@ -21,7 +21,7 @@ pub struct Builder<'a> {
 impl<'a> Builder<'a> {
     fn fresh(&mut self, var_type: &VarType, introduced: bool) -> VarId {
         let (domain, is_bool) = match var_type {
-            VarType::Bool => (IntSet::range(0, 1), true),
+            VarType::Bool(domain) => (domain.intersect(&IntSet::range(0, 1)), true),
             VarType::Int(domain) => (domain.clone(), false),
         };
         self.scope.model.add_variable(Variable { domain, is_bool, introduced })
@@ -100,13 +100,19 @@ impl<'a> Builder<'a> {
         self.output(name, value.len().map(|length| vec![(1, length as i64)]), self.scope.is_bool(&value))
     }
 
+    pub fn check_annotations(&self, annotations: &[Expr]) -> Result<(), String> {
+        annotations.iter().try_for_each(|annotation| self.scope.check_indices(annotation))
+    }
+
     pub fn constraint(&mut self, name: &str, arguments: &[Expr], annotations: &[Expr]) -> Result<(), String> {
+        self.check_annotations(annotations)?;
         let constraint = builtins::translate(&mut self.scope, name, arguments, annotations::consistency(annotations))?;
         self.scope.model.constraints.push(constraint);
         Ok(())
     }
 
     pub fn solve(&mut self, method: &str, objective: Option<&Expr>, annotations: &[Expr]) -> Result<(), String> {
+        self.check_annotations(annotations)?;
         self.scope.model.objective = match (method, objective) {
             ("satisfy", None) => None,
             ("minimize" | "maximize", Some(expr)) => {

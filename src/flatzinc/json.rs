@@ -8,9 +8,9 @@ use serde::de::{Deserializer, Error, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
 use super::builder::Builder;
-use super::syntax::{Expr, FLOATS_UNSUPPORTED, SETS_NEED_THE_LIBRARY, VarType, checked_value};
+use super::syntax::{Expr, FLOATS_UNSUPPORTED, INFINITY, SETS_NEED_THE_LIBRARY, VarType, checked_value};
 use super::{Diagnostic, Parsed};
-use crate::model::IntSet;
+use crate::model::{IntSet, MAX_VALUE};
 
 #[derive(Deserialize)]
 struct Document<'a> {
@@ -64,7 +64,13 @@ struct SolveItem<'a> {
 }
 
 pub fn read(bytes: &[u8]) -> Result<Parsed, Diagnostic> {
-    let document: Document = serde_json::from_slice(bytes).map_err(|error| syntax_fault(&error, 1))?;
+    let document: Document = match serde_json::from_slice(bytes) {
+        Ok(document) => document,
+        Err(error) => match with_infinity_as_digits(bytes) {
+            Some(mended) => return read(&mended),
+            None => return Err(syntax_fault(&error, 1)),
+        },
+    };
     let line_ends = bytes.iter().enumerate().filter(|(_, byte)| **byte == b'\n').map(|(at, _)| at).collect();
     let mut reader = Reader { base: bytes.as_ptr() as usize, line_ends, builder: Builder::default() };
     for (name, raw) in in_file_order(document.variables) {
@@ -85,6 +91,33 @@ pub fn read(bytes: &[u8]) -> Result<Parsed, Diagnostic> {
         builder.solve(&item.method, item.objective.as_ref(), &item.ann)
     })?;
     Ok(reader.builder.finish())
+}
+
+/// MiniZinc writes `infinity` without quotes, which is not JSON. `None` if the text has no such word.
+fn with_infinity_as_digits(bytes: &[u8]) -> Option<Vec<u8>> {
+    let mut mended = Vec::new();
+    let mut copied = 0;
+    let mut is_in_string = false;
+    let mut is_escaped = false;
+    for (at, &byte) in bytes.iter().enumerate() {
+        if is_escaped {
+            is_escaped = false;
+        } else if byte == b'"' {
+            is_in_string = !is_in_string;
+        } else if is_in_string {
+            is_escaped = byte == b'\\';
+        } else if bytes[at..].starts_with(INFINITY.as_bytes()) {
+            let before = &bytes[copied..at];
+            mended.extend_from_slice(before.strip_suffix(b"+").unwrap_or(before));
+            mended.extend_from_slice(MAX_VALUE.to_string().as_bytes());
+            copied = at + INFINITY.len();
+        }
+    }
+    if copied == 0 {
+        return None;
+    }
+    mended.extend_from_slice(&bytes[copied..]);
+    Some(mended)
 }
 
 fn in_file_order<'a>(items: BTreeMap<Cow<'a, str>, &'a RawValue>) -> Vec<(Cow<'a, str>, &'a RawValue)> {
@@ -120,19 +153,23 @@ impl<'a> Reader<'a> {
 }
 
 fn var_type(item: &VariableItem) -> Result<VarType, String> {
-    match (item.kind.as_str(), &item.domain) {
-        ("bool", _) => Ok(VarType::Bool),
-        ("int", None) => Ok(VarType::Int(IntSet::unbounded())),
-        ("int", Some(domain)) => int_ranges(domain).map(VarType::Int).ok_or("a domain must list integer ranges".into()),
-        ("float", _) => Err(FLOATS_UNSUPPORTED.into()),
-        ("set of int", _) => Err(SETS_NEED_THE_LIBRARY.into()),
-        (other, _) => Err(format!("unknown type `{other}`")),
+    let domain = || match &item.domain {
+        Some(ranges) => int_ranges(ranges).ok_or("a domain must list integer ranges"),
+        None => Ok(IntSet::unbounded()),
+    };
+    match item.kind.as_str() {
+        "bool" => Ok(VarType::Bool(domain()?)),
+        "int" => Ok(VarType::Int(domain()?)),
+        "float" => Err(FLOATS_UNSUPPORTED.into()),
+        "set of int" => Err(SETS_NEED_THE_LIBRARY.into()),
+        other => Err(format!("unknown type `{other}`")),
     }
 }
 
 fn int_ranges(expr: &Expr) -> Option<IntSet> {
     let range = |pair: &Expr| match pair {
         Expr::Ints(pair) if pair.len() == 2 => Some((pair[0], pair[1])),
+        Expr::Array(pair) if pair.len() == 2 => pair[0].as_set_member().zip(pair[1].as_set_member()),
         _ => None,
     };
     match expr {

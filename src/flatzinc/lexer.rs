@@ -1,6 +1,6 @@
 //! Splits FlatZinc text into tokens.
 
-use super::syntax::checked_value;
+use super::syntax::{checked_value, infinite_value};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Token<'a> {
@@ -33,6 +33,16 @@ pub struct Lexer<'a> {
 
 const SYMBOLS: [&str; 12] = [",", "(", ")", "[", "]", ";", "::", ":", "..", "=", "{", "}"];
 
+/// Gives the code point too, because a character such as a no-break space cannot be seen.
+fn unexpected_character(rest: &[u8]) -> String {
+    match rest.utf8_chunks().next().and_then(|chunk| chunk.valid().chars().next()) {
+        Some(character) if !character.is_ascii() => {
+            format!("unexpected character `{character}` (U+{:04X}): FlatZinc is ASCII", u32::from(character))
+        }
+        _ => format!("unexpected character `{}`", rest[0].escape_ascii()),
+    }
+}
+
 impl<'a> Lexer<'a> {
     pub fn new(bytes: &'a [u8]) -> Self {
         Self { bytes, at: 0, line: 1 }
@@ -46,15 +56,14 @@ impl<'a> Lexer<'a> {
             return Ok(Token::End);
         };
         match byte {
+            b'-' | b'+' if self.peek(1).is_some_and(|next| next.is_ascii_alphabetic()) => self.signed_infinity(),
             b'0'..=b'9' | b'-' | b'+' => self.number(),
-            b'a'..=b'z' | b'A'..=b'Z' | b'_' => {
-                Ok(Token::Word(self.take_while(|b| b.is_ascii_alphanumeric() || b == b'_')))
-            }
+            b'a'..=b'z' | b'A'..=b'Z' | b'_' => Ok(Token::Word(self.word())),
             b'"' => self.string(),
             _ => {
                 let rest = &self.bytes[self.at..];
                 let symbol = SYMBOLS.iter().find(|symbol| rest.starts_with(symbol.as_bytes()));
-                let symbol = symbol.ok_or_else(|| format!("unexpected character `{}`", byte.escape_ascii()))?;
+                let symbol = symbol.ok_or_else(|| unexpected_character(rest))?;
                 self.at += symbol.len();
                 Ok(Token::Symbol(symbol))
             }
@@ -93,11 +102,25 @@ impl<'a> Lexer<'a> {
         std::str::from_utf8(&self.bytes[start..self.at]).unwrap_or_default()
     }
 
+    fn word(&mut self) -> &'a str {
+        self.take_while(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+    }
+
+    /// Without a sign, `infinity` is left as a word, because a model may have declared that name.
+    fn signed_infinity(&mut self) -> Result<Token<'a>, String> {
+        let start = self.at;
+        self.at += 1;
+        self.word();
+        let text = String::from_utf8_lossy(&self.bytes[start..self.at]);
+        infinite_value(&text).map(Token::Int).ok_or_else(|| format!("`{text}` is not a number"))
+    }
+
     fn skip_blanks(&mut self) {
         let mut in_comment = false;
         while let Some(byte) = self.peek(0) {
             match byte {
                 b'\n' => (self.line, in_comment) = (self.line + 1, false),
+                b'\r' if self.peek(1) != Some(b'\n') => (self.line, in_comment) = (self.line + 1, false),
                 b'%' => in_comment = true,
                 _ if in_comment || byte.is_ascii_whitespace() => {}
                 _ => return,

@@ -12,6 +12,9 @@ pub const FLOATS_UNSUPPORTED: &str = "float variables are not supported: scale t
 
 pub const SETS_NEED_THE_LIBRARY: &str = "set variables must be compiled with wcircuit's library, which turns them into Booleans: use `minizinc --solver wcircuit`";
 
+/// The grammar has no such word, but MiniZinc writes it. It is read as the largest value that a variable can take.
+pub const INFINITY: &str = "infinity";
+
 #[derive(Clone, Debug)]
 pub enum Expr<'a> {
     Int(i64),
@@ -21,6 +24,11 @@ pub enum Expr<'a> {
     /// A string or a set of floats: valid in annotations, and never needed.
     Opaque,
     Name(Cow<'a, str>),
+    /// `array[index]`, counted from 1.
+    Element {
+        array: Cow<'a, str>,
+        index: Box<Expr<'a>>,
+    },
     /// An array of integer literals. Cost matrices are most of a file, so they get a compact form.
     Ints(Arc<[i64]>),
     Array(Vec<Expr<'a>>),
@@ -30,6 +38,25 @@ pub enum Expr<'a> {
 impl Expr<'_> {
     pub fn is_name(&self, name: &str) -> bool {
         matches!(self, Self::Name(own) if own == name)
+    }
+
+    /// The integer that a member of a set, or an end of a range, stands for.
+    pub fn as_set_member(&self) -> Option<i64> {
+        match self {
+            Self::Int(value) => Some(*value),
+            Self::Bool(value) => Some(i64::from(*value)),
+            Self::Name(name) => infinite_value(name),
+            _ => None,
+        }
+    }
+}
+
+/// `None` unless the word is `infinity`, with or without a sign.
+pub fn infinite_value(word: &str) -> Option<i64> {
+    match word.strip_suffix(INFINITY)? {
+        "" | "+" => Some(MAX_VALUE),
+        "-" => Some(-MAX_VALUE),
+        _ => None,
     }
 }
 
@@ -43,6 +70,7 @@ pub fn checked_value(value: i128) -> Result<i64, String> {
 /// The declared type of a variable, or of the elements of an array.
 #[derive(Clone, Debug)]
 pub enum VarType {
-    Bool,
+    /// Only the JSON form can give a Boolean a narrower domain than `0..1`.
+    Bool(IntSet),
     Int(IntSet),
 }

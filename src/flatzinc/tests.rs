@@ -24,6 +24,7 @@ array [1..2] of var 1..9: both :: output_array([0..0, 3..4]) = [y, 7];
 array [1..0] of var int: none :: output_array([1..0]) = [];
 constraint int_lin_le(weights, [x, 2], 2) :: defines_var(x) ;
 constraint set_in(x, allowed);
+constraint set_in(both[1], -infinity..1 union {5} union 7..infinity);
 solve :: seq_search([int_search([x], input_order, indomain_max)]) satisfy;"#;
 
 const JSON: &str = r#"{
@@ -45,6 +46,18 @@ fn unusual_but_valid_text_is_read() {
         "x = 1;\nb = true;\nboth = array2d(0..0, 3..4, [1, 7]);\nnone = array1d(1..0, []);\n----------\n"
     );
     assert_eq!(solutions(&format!("\u{feff}{}", TEXT.replace('\n', "\r\n"))), solutions(TEXT));
+}
+
+#[test]
+fn other_line_ends_and_utf16_are_read() {
+    assert_eq!(solutions(&TEXT.replace('\n', "\r")), solutions(TEXT));
+    for text in [TEXT, JSON] {
+        let utf16: Vec<u8> = format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+        assert_eq!(
+            format!("{:?}", read(&utf16).unwrap().model.constraints),
+            format!("{:?}", read(text.as_bytes()).unwrap().model.constraints)
+        );
+    }
 }
 
 #[test]
@@ -72,6 +85,13 @@ fn faults_name_their_line_and_cause() {
         ("var set of 1..3: s;\nsolve satisfy;", 1, "set variables"),
         ("var 1..99999999999999999999: x;\nsolve satisfy;", 1, "outside the supported range"),
         ("solve satisfy;\nsolve satisfy;", 2, "nothing after the solve item"),
+        ("var 1..2: x;\nvar 1..x: y;\nsolve satisfy;", 2, "an integer at each end of a range"),
+        ("var 1..2: x;\nconstraint int_le(x, -infinite);\nsolve satisfy;", 2, "`-infinite` is not a number"),
+        ("var 1..2: x;\nvar 1..2 union x: y;\nsolve satisfy;", 2, "`union` must join"),
+        ("\nvar -infinity..1.5: x;\nsolve satisfy;", 2, "float variables are not supported"),
+        ("\nvar 0.0..1.0 union 2.0..infinity: x;\nsolve satisfy;", 2, "float variables are not supported"),
+        (&JSON.replace("[3, 4]", "[3, infinity]").replace(r#"[["b"], []]"#, "[[oops]]"), 7, "expected value"),
+        ("% one\r% two\r\nvar\u{a0}1..2: x;", 3, "U+00A0"),
         (&deep, 2, "nested more than"),
         (&JSON.replace(r#"[["b"], []]"#, r#"[["c"], []]"#), 7, "`c` is not declared"),
         (&JSON.replace(r#""bool""#, r#""float""#), 3, "float variables are not supported"),
@@ -80,6 +100,107 @@ fn faults_name_their_line_and_cause() {
     for (text, line, cause) in cases {
         let found = fault(text);
         assert!(found.0 == line && found.1.contains(cause), "{found:?} is not {cause} on line {line}");
+    }
+}
+
+/// The values of `x` in all solutions, ascending.
+fn values_of_x(text: &str) -> Vec<i64> {
+    let listed = solutions(text);
+    let printed = listed.lines().filter_map(|line| line.strip_prefix("x = ")?.strip_suffix(';'));
+    let mut values: Vec<i64> = printed.map(|value| value.parse().unwrap()).collect();
+    values.sort_unstable();
+    values
+}
+
+#[test]
+fn infinite_sets_are_read_in_both_forms() {
+    let cases: [(&str, &str, &[i64]); 6] = [
+        ("2..infinity", "[[2, infinity]]", &[2, 3]),
+        ("2..+infinity", "[[2, +infinity]]", &[2, 3]),
+        ("-infinity..-2", r#"[["-infinity", -2]]"#, &[-3, -2]),
+        ("-infinity..infinity", r#"[[-infinity, "infinity"]]"#, &[-3, -2, -1, 0, 1, 2, 3]),
+        ("-infinity..-3 union {} union 3..infinity", "[[-infinity, -3], [3, infinity]]", &[-3, 3]),
+        ("{-1, 1} union 3..infinity", "[[-1, -1], [1, 1], [3, infinity]]", &[-1, 1, 3]),
+    ];
+    let text = |domain: &str, set: &str| {
+        format!("set of int: s = {set}; var {domain}: x :: output_var; constraint set_in(x, s); solve satisfy;")
+    };
+    let json = |domain: &str, set: &str| {
+        format!(
+            r#"{{ "variables": {{ "x": {{ "type": "int", "domain": {domain} }} }}, "output": ["x"],
+                "constraints": [{{ "id": "set_in", "args": ["x", {{ "set": {set} }}] }}],
+                "solve": {{ "method": "satisfy" }} }}"#
+        )
+    };
+    for (as_text, as_json, expected) in cases {
+        assert_eq!(values_of_x(&text("-3..3", as_text)), expected, "{as_text}");
+        assert_eq!(values_of_x(&text(as_text, "-3..3")), expected, "{as_text}");
+        assert_eq!(values_of_x(&json("[[-3, 3]]", as_json)), expected, "{as_json}");
+        assert_eq!(values_of_x(&json(as_json, "[[-3, 3]]")), expected, "{as_json}");
+    }
+}
+
+#[test]
+fn infinity_is_a_value_unless_it_is_declared() {
+    let text = "var 1..3: x :: output_var; constraint int_min(x, infinity, 2); constraint int_max(x, -infinity, 2);
+        solve satisfy;";
+    assert_eq!(values_of_x(text), [2]);
+    let text = "int: infinity = 2; var 1..3: x :: output_var; constraint int_le(x, infinity); solve satisfy;";
+    assert_eq!(values_of_x(text), [1, 2]);
+    let json = r#"{ "variables": { "\"infinity": { "type": "int", "domain": [[4, infinity]] } },
+        "output": ["\"infinity"], "solve": { "method": "minimize", "objective": "\"infinity" } }"#;
+    assert!(solutions(json).ends_with("\"infinity = 4;\n----------\n"));
+}
+
+#[test]
+fn a_boolean_keeps_its_domain_in_json() {
+    let json = r#"{ "variables": { "b": { "type": "bool", "domain": [[true, true]] } }, "output": ["b"],
+        "solve": { "method": "satisfy" } }"#;
+    assert_eq!(solutions(json), "b = true;\n----------\n");
+}
+
+const ARRAYS: &str = "int: two = 2; array [1..2] of int: limits = [2, 4]; array [1..1] of set of int: sets = [{1, 3}];
+    array [1..2] of var 1..9: xs;\n";
+
+#[test]
+fn an_element_stands_wherever_an_expression_may() {
+    let items = "int: limit = limits[two];
+        var int: x :: output_var = xs[1];
+        array [1..2] of var int: swapped :: output_array([1..2]) = [xs[2], xs[1]];
+        constraint set_in(xs[1], sets[1]) :: defines_var(xs[1]);
+        constraint int_lin_le([1, limits[1]], [xs[limits[1]], xs[1]], 10);
+        constraint int_le(limit, xs[2]);
+        solve :: int_search([xs[2]], input_order, indomain_max, complete) maximize xs[1];";
+    assert_eq!(
+        solutions(&format!("{ARRAYS}{items}")),
+        "x = 1;\nswapped = array1d(1..2, [8, 1]);\n----------\nx = 3;\nswapped = array1d(1..2, [4, 3]);\n----------\n"
+    );
+}
+
+#[test]
+fn a_bad_index_names_its_line_and_cause() {
+    let elements = [
+        ("xs[0]", "the index 0 is outside 1..2, the index set of `xs`"),
+        ("xs[3]", "the index 3 is outside 1..2"),
+        ("limits[-1]", "the index -1 is outside 1..2"),
+        ("xs[xs[1]]", "the index of `xs`: expected an integer, found a variable"),
+        ("two[1]", "`two` has an index, but is not an array"),
+        ("xs[1, 2]", "expected `]`"),
+        ("xs[]", "expected an expression"),
+    ];
+    let items = [
+        "constraint int_le(@, 3); solve satisfy;",
+        "constraint int_le(1, 3) :: defines_var(@); solve satisfy;",
+        "var int: y = @; solve satisfy;",
+        "var int: y :: near(@); solve satisfy;",
+        "solve :: int_search([@], input_order, indomain_min, complete) satisfy;",
+        "solve minimize @;",
+    ];
+    for (element, cause) in elements {
+        for item in items {
+            let (line, message) = fault(&format!("{ARRAYS}{}", item.replace('@', element)));
+            assert!(line == 3 && message.contains(cause), "{element} in {item}: {message} on line {line}");
+        }
     }
 }
 
@@ -94,6 +215,7 @@ fn an_unknown_annotation_is_reported_once() {
 #[test]
 fn each_value_choice_starts_where_it_should() {
     let cases = [
+        ("indomain", 1),
         ("indomain_min", 1),
         ("indomain_max", 20),
         ("indomain_middle", 9),

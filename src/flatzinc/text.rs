@@ -2,7 +2,7 @@
 
 use super::builder::Builder;
 use super::lexer::{Lexer, Token};
-use super::syntax::{Expr, FLOATS_UNSUPPORTED, MAX_NESTING, SETS_NEED_THE_LIBRARY, VarType};
+use super::syntax::{Expr, FLOATS_UNSUPPORTED, INFINITY, MAX_NESTING, SETS_NEED_THE_LIBRARY, VarType};
 use super::{Diagnostic, Parsed};
 use crate::model::IntSet;
 
@@ -53,7 +53,7 @@ impl<'a> Item<'a> {
             Self::Constraint { name, arguments, annotations } => builder.constraint(name, &arguments, &annotations),
             Self::Solve { method, objective, annotations } => builder.solve(method, objective.as_ref(), &annotations),
             Self::Declaration { name, var_type, length, annotations, value } => {
-                let is_bool = matches!(var_type, Some(VarType::Bool));
+                let is_bool = matches!(var_type, Some(VarType::Bool(_)));
                 let has = |flag| annotations.iter().any(|annotation| annotation.is_name(flag));
                 match (var_type, length, value) {
                     (Some(var_type), None, value) => {
@@ -68,6 +68,7 @@ impl<'a> Item<'a> {
                 if has("output_var") {
                     builder.output(name, None, is_bool)?;
                 }
+                builder.check_annotations(&annotations)?;
                 for annotation in &annotations {
                     if let Expr::Call(call, arguments) = annotation
                         && call == "output_array"
@@ -177,9 +178,9 @@ impl<'a> Parser<'a> {
         match self.token {
             Token::Word("set") => Err(SETS_NEED_THE_LIBRARY.into()),
             Token::Word("float") | Token::Float(_) => Err(FLOATS_UNSUPPORTED.into()),
-            Token::Word("bool") => self.advance().map(|_| VarType::Bool),
+            Token::Word("bool") => self.advance().map(|_| VarType::Bool(IntSet::range(0, 1))),
             Token::Word("int") => self.advance().map(|_| VarType::Int(IntSet::unbounded())),
-            Token::Int(_) | Token::Symbol("{") => match self.expr(0)? {
+            Token::Int(_) | Token::Word(INFINITY) | Token::Symbol("{") => match self.expr(0)? {
                 Expr::Set(domain) => Ok(VarType::Int(domain)),
                 Expr::Opaque => Err(FLOATS_UNSUPPORTED.into()),
                 _ => Err("a domain must be a range or a set".into()),
@@ -225,7 +226,29 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// MiniZinc writes an infinite set with gaps as a union, such as `{1, 3} union 8..infinity`.
     fn expr(&mut self, depth: usize) -> Result<Expr<'a>, String> {
+        let first = self.range_or_term(depth)?;
+        if self.token != Token::Word("union") {
+            return Ok(first);
+        }
+        let mut parts = vec![first];
+        while self.accept("union")? {
+            parts.push(self.range_or_term(depth)?);
+        }
+        union(&parts)
+    }
+
+    fn range_or_term(&mut self, depth: usize) -> Result<Expr<'a>, String> {
+        let first = self.term(depth)?;
+        if !self.accept("..")? {
+            return Ok(first);
+        }
+        let last = self.term(depth)?;
+        range(&first, &last)
+    }
+
+    fn term(&mut self, depth: usize) -> Result<Expr<'a>, String> {
         if depth > MAX_NESTING {
             return Err(format!("expressions are nested more than {MAX_NESTING} deep"));
         }
@@ -236,16 +259,16 @@ impl<'a> Parser<'a> {
             return self.unexpected("an expression");
         }
         Ok(match self.advance()? {
-            Token::Int(min) if self.accept("..")? => match self.token {
-                Token::Int(max) => self.advance().map(|_| Expr::Set(IntSet::range(min, max)))?,
-                _ => return self.unexpected("an integer"),
-            },
-            Token::Float(_) if self.accept("..")? => self.expr(depth + 1).map(|_| Expr::Opaque)?,
             Token::Int(value) => Expr::Int(value),
             Token::Float(value) => Expr::Float(value),
             Token::Word("true") => Expr::Bool(true),
             Token::Word("false") => Expr::Bool(false),
             Token::Word(name) if self.accept("(")? => Expr::Call(name.into(), self.list(")", depth)?),
+            Token::Word(name) if self.accept("[")? => {
+                let index = self.expr(depth + 1)?;
+                self.expect("]")?;
+                Expr::Element { array: name.into(), index: Box::new(index) }
+            }
             Token::Word(name) => Expr::Name(name.into()),
             Token::Symbol(_) => set_literal(&self.list("}", depth)?)?,
             Token::Text | Token::End => Expr::Opaque,
@@ -282,9 +305,29 @@ fn set_literal<'a>(members: &[Expr]) -> Result<Expr<'a>, String> {
     if !members.is_empty() && members.iter().all(|member| matches!(member, Expr::Float(_))) {
         return Ok(Expr::Opaque);
     }
-    let values = members.iter().map(|member| match member {
-        Expr::Int(value) => Ok(*value),
-        _ => Err("a set literal must list integers".to_string()),
-    });
-    Ok(Expr::Set(IntSet::from_values(values.collect::<Result<Vec<_>, _>>()?)))
+    let values: Option<Vec<i64>> = members.iter().map(Expr::as_set_member).collect();
+    let values = values.ok_or("a set literal must list integers")?;
+    Ok(Expr::Set(IntSet::from_values(values)))
+}
+
+fn range<'a>(first: &Expr, last: &Expr) -> Result<Expr<'a>, String> {
+    if matches!(first, Expr::Float(_)) || matches!(last, Expr::Float(_)) {
+        return Ok(Expr::Opaque);
+    }
+    match (first.as_set_member(), last.as_set_member()) {
+        (Some(min), Some(max)) => Ok(Expr::Set(IntSet::range(min, max))),
+        _ => Err("expected an integer at each end of a range".into()),
+    }
+}
+
+fn union<'a>(parts: &[Expr]) -> Result<Expr<'a>, String> {
+    let mut ranges = Vec::new();
+    for part in parts {
+        match part {
+            Expr::Set(set) => ranges.extend_from_slice(set.ranges()),
+            Expr::Opaque => return Ok(Expr::Opaque),
+            _ => return Err("`union` must join ranges or set literals".into()),
+        }
+    }
+    Ok(Expr::Set(IntSet::from_ranges(ranges)))
 }
