@@ -135,7 +135,8 @@ impl Reader<'_, '_> {
 
     fn value_choice(&mut self, name: &str) -> ValueChoice {
         match name {
-            "indomain" | "indomain_min" => ValueChoice::Min,
+            "indomain" => ValueChoice::Ascending,
+            "indomain_min" => ValueChoice::Min,
             "indomain_max" => ValueChoice::Max,
             "indomain_middle" => ValueChoice::Middle,
             "indomain_median" => ValueChoice::Median,

@@ -64,6 +64,8 @@ pub enum VarChoice {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ValueChoice {
+    /// Like `Min`, but every value of a variable is tried before another variable is chosen.
+    Ascending,
     Min,
     Max,
     Middle,

@@ -1,5 +1,6 @@
 //! `int_search` and `bool_search`: the standard choices of variable and value.
 
+use super::labelling::Labelling;
 use crate::engine::{Atom, Cell, Engine, State, Var};
 use crate::model::{ValueChoice, VarChoice};
 
@@ -14,6 +15,8 @@ pub struct VarPhase {
     /// For `impact`: how many changes a decision on each variable has lately caused, and the decision being measured.
     impacts: Vec<f64>,
     measured: Option<(usize, u64)>,
+    /// Present for `indomain`, which keeps to a variable once it is chosen.
+    labelling: Option<Labelling>,
 }
 
 impl VarPhase {
@@ -32,6 +35,13 @@ impl VarPhase {
             value_choice,
             done: state.new_cell(0),
             measured: None,
+            labelling: (value_choice == ValueChoice::Ascending).then(|| Labelling::new(state)),
+        }
+    }
+
+    pub fn forget_choices(&mut self) {
+        if let Some(labelling) = &mut self.labelling {
+            labelling.forget();
         }
     }
 
@@ -42,10 +52,21 @@ impl VarPhase {
         let first =
             (engine.state.get(self.done) as usize..self.vars.len()).find(|&at| !engine.state.is_fixed(self.vars[at]));
         engine.state.set(self.done, first.unwrap_or(self.vars.len()) as i64);
-        let at = self.choose_var(engine, first?, random);
+        let at = self.resume_or_choose_var(engine, first?, random);
         engine.state.spend(if self.var_choice == VarChoice::InputOrder { 1 } else { 3 * self.vars.len() });
         self.measured = Some((at, engine.state.changes()));
         Some(choose_value(&engine.state, self.vars[at], self.value_choice, random))
+    }
+
+    fn resume_or_choose_var(&mut self, engine: &mut Engine, first: usize, random: &mut fastrand::Rng) -> usize {
+        if let Some(at) = self.labelling.as_mut().and_then(|labelling| labelling.resume(engine, &self.vars)) {
+            return at;
+        }
+        let at = self.choose_var(engine, first, random);
+        if let Some(labelling) = &mut self.labelling {
+            labelling.begin(at, engine.state.min(self.vars[at]));
+        }
+        at
     }
 
     /// Ties go to the first.
@@ -90,7 +111,7 @@ fn choose_value(state: &State, var: Var, choice: ValueChoice, random: &mut fastr
     let median = || var.is(nth_value(state, var, (state.size(var) - 1) / 2));
     let mut any = || var.is(nth_value(state, var, random.u64(..state.size(var))));
     match choice {
-        ValueChoice::Min => var.at_most(min),
+        ValueChoice::Min | ValueChoice::Ascending => var.at_most(min),
         ValueChoice::Max => var.at_least(max),
         ValueChoice::Middle => {
             let nearest = [state.previous_value(var, middle), state.next_value(var, middle + 1)].into_iter().flatten();

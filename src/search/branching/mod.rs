@@ -2,6 +2,7 @@
 
 mod annotated;
 mod completion;
+mod labelling;
 
 use super::post::Posted;
 use crate::circuit::{ArcBrancher, PostedRoute};
@@ -80,6 +81,15 @@ impl Branchers {
         own.or_else(|| self.follow_annotations(engine))
             .or_else(|| self.choose_arc(engine))
             .or_else(|| self.completion.choose(&mut engine.state))
+    }
+
+    /// Lets the annotations choose their variables anew, which is the point of a restart.
+    pub fn forget_choices(&mut self) {
+        for stage in &mut self.annotated {
+            if let Stage::Vars(phase) = stage {
+                phase.forget_choices();
+            }
+        }
     }
 
     fn choose_arc(&mut self, engine: &mut Engine) -> Option<Atom> {

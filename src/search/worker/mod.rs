@@ -104,6 +104,9 @@ impl<'a> Worker<'a> {
             };
             let end = self.explore(episode)?;
             strategy.record(&self.engine, end);
+            if !matches!(end, End::Solution | End::Interrupted) {
+                self.branchers.forget_choices();
+            }
             self.statistics.restarts += u64::from(end == End::OutOfBudget);
             if end == End::CubeDone {
                 self.cube = None;
