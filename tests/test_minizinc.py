@@ -51,6 +51,33 @@ def test_annotations_are_obeyed():
     assert solutions(minizinc(write("model.mzn", model), "-n", "2")) == ["x = [3, 3, 3];", "x = [3, 3, 2];"]
 
 
+@pytest.mark.parametrize("goal", ["satisfy", "maximize 10 * x + y"])
+def test_indomain_tries_every_value_before_another_variable(goal):
+    model = f"var {{1, 3, 5}}: x; var {{2, 4}}: y; solve :: int_search([x, y], smallest, indomain) {goal};"
+    done = minizinc(write("model.mzn", model + "output [show(x), show(y)];"), "-a", "--strict-search")
+    assert solutions(done) == ["12", "14", "32", "34", "52", "54"]
+
+
+@pytest.mark.parametrize(
+    ("condition", "expected"),
+    [
+        ("x in (-infinity..-8 union 8..infinity)", [-9, -8, 8, 9]),
+        ("x in ({1, 3} union 9..infinity)", [1, 3, 9]),
+        ("min(x, infinity) = max([2, -infinity, -x])", [2]),
+    ],
+)
+def test_infinity_in_a_model(condition, expected):
+    model = f"var -9..9: x; var bool: b; constraint b <-> {condition}; constraint b \\/ x = 0; output [show(x)];"
+    found = solutions(minizinc(write("model.mzn", model), "-a"))
+    assert sorted(map(int, found)) == sorted([0, *expected])
+
+
+def test_a_spent_time_limit_and_all_cores_pass_through_minizinc():
+    model = write("model.mzn", "var 1..3: x;")
+    assert minizinc(model, "--fzn-flags", "-t -5").stdout == "=====UNKNOWN=====\n"
+    assert len(solutions(minizinc(model, "-a", "-p", "0"))) == 3
+
+
 def test_an_unknown_annotation_gets_one_warning():
     done = minizinc(write("model.mzn", "annotation guess; var 1..3: x; solve :: seq_search([guess, guess]) satisfy;"))
     assert len(solutions(done)) == done.stderr.count("guess") == 1

@@ -1,5 +1,7 @@
 """The program by itself: bad input, limits, signals, outputs and registering."""
 
+import os
+import re
 import resource
 import signal
 import subprocess
@@ -14,6 +16,8 @@ BAD = {
     "truncated.fzn": ("var 1..3: x;\nconstraint int_le(x,", 2, "end"),
     "undeclared.fzn": ("var 1..3: x;\nconstraint int_le(x, y);\nsolve satisfy;", 2, "y"),
     "arguments.fzn": ("var 1..3: x;\n\nconstraint int_le(x);\nsolve satisfy;", 3, "argument"),
+    "index.fzn": ("array [1..2] of var 1..3: xs;\nconstraint int_lt(xs[1], xs[3]);\nsolve satisfy;", 2, "index 3"),
+    "nested_index.fzn": ("array [1..1] of int: a = [1];\nsolve minimize " + "a[" * 100_000, 2, "nest"),
     "nested.fzn": ("var 1..3: x;\nsolve :: " + "a(" * 100_000, 2, "nest"),
     "nested.json": ('{"variables":\n' + "[" * 100_000, 2, ""),
     "wide.fzn": ("array [1..99999999999] of var 1..2: x;\nsolve satisfy;", 1, ""),
@@ -67,6 +71,35 @@ def test_the_time_limit_leaves_a_solution_and_a_bound(endless):
 
 
 MANY = "var 1..1000000000: x :: output_var;\nsolve satisfy;"
+
+
+@pytest.mark.parametrize("limit", [["-t", "-1"], ["--time-limit", "-250"], ["--time-limit=-1"]])
+def test_a_negative_time_limit_has_expired(limit):
+    done = wcircuit(write("a.fzn", MANY), "-a", *limit)
+    assert (done.stdout, done.stderr) == ("=====UNKNOWN=====\n", "")
+
+
+def test_an_expired_limit_still_protects_the_input():
+    places = write("places.csv", "precious")
+    assert "being read" in wcircuit(places, "-t", -1, "--report", places, "--overwrite", code=1).stderr
+    assert Path(places).read_text() == "precious"
+
+
+@pytest.mark.parametrize("limit", [0, 2**64 - 1])
+def test_a_time_limit_of_zero_or_of_ages_is_none(limit):
+    assert len(solutions(wcircuit(write("a.fzn", MANY), "-n", 1000, "-t", limit))) == 1000
+
+
+def use_one_core():
+    os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
+
+
+@pytest.mark.parametrize(("wanted", "granted"), [(0, 1), (3, 3), (16, 16), (100_000, 16)])
+def test_the_threads_granted_on_one_core(wanted, granted):
+    model = write("a.fzn", "var 1..50: x :: output_var; solve satisfy;")
+    done = wcircuit(model, "-a", "-v", "-p", wanted, preexec_fn=use_one_core)
+    assert len(solutions(done)) == 50 and COMPLETE in done.stdout
+    assert re.findall(r"searching on (\d+) threads", done.stderr) == ([] if granted == 1 else [str(granted)])
 
 
 def test_a_closed_pipe_ends_the_run_quietly():

@@ -1,6 +1,7 @@
 //! The flags. Those under the heading `OWN` are also offered to MiniZinc, through the solver configuration.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
 
@@ -10,7 +11,8 @@ use crate::search::Options;
 
 pub const OWN: &str = "wcircuit's own flags";
 const ROUTING: &str = "For routing files";
-const MAX_THREADS: i64 = 256;
+/// Each thread has an engine of its own, so threads beyond the cores only cost memory. This many are allowed anywhere.
+const THREADS_ON_ANY_MACHINE: usize = 16;
 
 /// A MiniZinc solver for routing.
 #[derive(Parser)]
@@ -71,15 +73,15 @@ pub struct Flags {
     /// Give an account of the solve on standard error
     #[arg(short = 'v', long)]
     pub verbose: bool,
-    /// The number of threads
-    #[arg(short = 'p', long = "parallel", value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..=MAX_THREADS))]
-    pub threads: u16,
+    /// The number of threads; 0 means one for each core
+    #[arg(short = 'p', long = "parallel", value_name = "N", default_value_t = 1)]
+    threads: usize,
     /// The random seed
     #[arg(short = 'r', long = "random-seed", value_name = "N", default_value_t = 0, allow_negative_numbers = true)]
     pub seed: i128,
-    /// The time limit in milliseconds; 0 means none
-    #[arg(short = 't', long = "time-limit", value_name = "MS")]
-    pub time_limit: Option<u64>,
+    /// The time limit in milliseconds; 0 means none, and a negative one has expired
+    #[arg(short = 't', long = "time-limit", value_name = "MS", allow_negative_numbers = true)]
+    time_limit: Option<i128>,
 
     /// The bounds on a circuit's cost, separated by commas
     #[arg(long, help_heading = OWN, value_delimiter = ',', default_value = "auto")]
@@ -129,7 +131,29 @@ fn percentage(text: &str) -> Result<f64, String> {
         .ok_or("expected a number above 0 and at most 100".into())
 }
 
+fn granted_threads(wanted: usize, cores: usize) -> usize {
+    if wanted == 0 { cores } else { wanted.min(cores.max(THREADS_ON_ANY_MACHINE)) }
+}
+
 impl Flags {
+    pub fn threads(&self) -> usize {
+        // Counting the cores reads several files, so it is left out where it cannot matter.
+        if (1..=THREADS_ON_ANY_MACHINE).contains(&self.threads) {
+            return self.threads;
+        }
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        granted_threads(self.threads, cores)
+    }
+
+    /// MiniZinc subtracts the time spent compiling from the user's limit, and passes on even a negative rest.
+    pub fn time_limit(&self) -> Option<Duration> {
+        match self.time_limit? {
+            0 => None,
+            ..0 => Some(Duration::ZERO),
+            milliseconds => u64::try_from(milliseconds).ok().map(Duration::from_millis),
+        }
+    }
+
     pub fn options(&self, model: &Model) -> Options {
         let by_default = if self.all || model.objective.is_some() { u64::MAX } else { 1 };
         Options {
@@ -138,7 +162,7 @@ impl Flags {
             strict: self.strict_search,
             recognises: !self.no_recognition,
             seed: self.seed as u64,
-            threads: self.threads.into(),
+            threads: self.threads(),
             sparsify: self.sparsify,
             reports: self.verbose || self.report.is_some(),
             shows_root: self.report.is_some(),
@@ -150,5 +174,16 @@ impl Flags {
                 blame: self.cost_reasons,
             },
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::granted_threads;
+
+    #[test]
+    fn threads_are_capped_by_the_cores_or_sixteen() {
+        assert_eq!([0, 1, 16, 17, 1000].map(|wanted| granted_threads(wanted, 2)), [2, 1, 16, 16, 16]);
+        assert_eq!([0, 1, 17, 1000].map(|wanted| granted_threads(wanted, 64)), [64, 1, 17, 64]);
     }
 }

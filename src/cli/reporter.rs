@@ -67,6 +67,10 @@ impl Reporter {
             problem.model.variables.len(),
             problem.model.constraints.len()
         ));
+        let threads = self.flags.threads();
+        if threads > 1 {
+            self.progress.note(&format!("searching on {threads} threads"));
+        }
         (self.problem, self.reading_time) = (Some(problem), self.progress.started.elapsed());
     }
 

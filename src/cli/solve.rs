@@ -1,6 +1,7 @@
 //! Runs a solve. The search has a thread of its own, and this one waits for its end, the time limit or a signal, so
 //! the best solution is printed at once whatever the search is doing.
 
+use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError, mpsc};
 use std::time::{Duration, Instant};
@@ -17,18 +18,23 @@ const POLL_INTERVAL: Duration = Duration::from_millis(20);
 
 pub fn run(flags: Flags) -> Result<()> {
     let started = Instant::now();
-    let deadline =
-        flags.time_limit.filter(|&limit| limit > 0).and_then(|limit| started.checked_add(Duration::from_millis(limit)));
+    let path = flags.file.clone().context("no file is named")?;
+    check_outputs(&flags, &path)?;
+    let deadline = flags.time_limit().and_then(|limit| started.checked_add(limit));
     let is_interrupted = Arc::new(AtomicBool::new(false));
     [SIGINT, SIGTERM]
         .into_iter()
         .try_for_each(|signal| signal_hook::flag::register(signal, is_interrupted.clone()).map(drop))?;
     let flags = Arc::new(flags);
     let reporter = Arc::new(Mutex::new(Reporter::new(flags.clone(), started)));
+    if deadline == Some(started) {
+        // The limit had expired before the program began, so there is no time even to read the file.
+        return lock(&reporter).finish();
+    }
     let (sender, receiver) = mpsc::channel();
     let shared = reporter.clone();
     std::thread::Builder::new().stack_size(search::STACK_SIZE).spawn(move || {
-        let outcome = read_and_solve(&flags, &shared, &|| drop(sender.send(Ok(()))));
+        let outcome = read_and_solve(&flags, &path, &shared, &|| drop(sender.send(Ok(()))));
         let _ = sender.send(outcome);
     })?;
     while !is_interrupted.load(Ordering::Relaxed) && deadline.is_none_or(|deadline| Instant::now() < deadline) {
@@ -54,12 +60,15 @@ fn lock(reporter: &Mutex<Reporter>) -> std::sync::MutexGuard<'_, Reporter> {
     reporter.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn read_and_solve(flags: &Flags, reporter: &Mutex<Reporter>, wake: &(dyn Fn() + Sync)) -> Result<()> {
-    let path = flags.file.as_ref().context("no file is named")?;
+fn check_outputs(flags: &Flags, input: &Path) -> Result<()> {
     let outputs: Vec<_> = [&flags.plot, &flags.report, &flags.tour].into_iter().flatten().collect();
-    outputs.iter().try_for_each(|output| files::check(output, path, flags.overwrite))?;
+    outputs.iter().try_for_each(|output| files::check(output, input, flags.overwrite))?;
     let places: Vec<_> = outputs.iter().map(|output| files::place(output)).collect();
     ensure!((1..places.len()).all(|at| !places[..at].contains(&places[at])), "two outputs have the same name");
+    Ok(())
+}
+
+fn read_and_solve(flags: &Flags, path: &Path, reporter: &Mutex<Reporter>, wake: &(dyn Fn() + Sync)) -> Result<()> {
     let problem = Arc::new(input::read_problem(path, flags.fleet.vehicles)?);
     ensure!(
         flags.tour.is_none() || problem.routing.is_some(),
