@@ -63,6 +63,8 @@ pub fn read_problem(path: &Path, vehicles: Option<usize>) -> Result<Problem> {
         let routing = routing_from(format, path, &bytes, vehicles)?;
         return Ok(Problem { model: routing.to_model(), routing: Some(routing) });
     }
+    // Before reading, because an outdated library may be the very reason that the file is refused.
+    super::outdated::warn();
     let parsed = flatzinc::read(&bytes).map_err(|fault| anyhow!(located(path, &fault)))?;
     warn(path, &parsed.warnings);
     Ok(Problem { model: parsed.model, routing: None })

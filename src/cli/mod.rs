@@ -3,10 +3,12 @@
 mod files;
 mod flags;
 mod input;
+mod outdated;
 mod progress;
 mod register;
 mod reporter;
 mod solve;
+mod solver_path;
 mod verdict;
 
 use std::path::Path;

@@ -13,13 +13,13 @@ use super::flags::{Arguments, OWN};
 static LIBRARY: Dir = include_dir!("$CARGO_MANIFEST_DIR/mznlib");
 
 const ID: &str = "org.wcircuit.wcircuit";
-const CONFIGURATION: &str = "wcircuit.msc";
+pub const CONFIGURATION: &str = "wcircuit.msc";
 const LIBRARY_FOLDER: &str = "wcircuit";
 /// Lists the library files that were written, so that no other file is ever replaced or removed.
 const MANIFEST: &str = "installed-files.txt";
 
 pub fn run(dir: Option<PathBuf>, undo: bool) -> Result<()> {
-    let dir = std::path::absolute(dir.map_or_else(|| user_folder(cfg!(windows), |name| std::env::var_os(name)), Ok)?)?;
+    let dir = std::path::absolute(dir.map_or_else(default_folder, Ok)?)?;
     let (configuration, library) = (dir.join(CONFIGURATION), dir.join(LIBRARY_FOLDER));
     let is_ours = |text: Vec<u8>| serde_json::from_slice::<Value>(&text).is_ok_and(|own| own["id"] == ID);
     if fs::read(&configuration).is_ok_and(|text| !is_ours(text)) {
@@ -57,12 +57,48 @@ pub fn run(dir: Option<PathBuf>, undo: bool) -> Result<()> {
         super::say(&format!("wcircuit is not registered in {} any more", dir.display()));
         return Ok(());
     }
-    let listing: String = files.iter().map(|file| format!("{}\n", file.path().display())).collect();
-    write(&library.join(MANIFEST), listing.as_bytes())?;
+    write(&library.join(MANIFEST), listing(&files).as_bytes())?;
     files.iter().try_for_each(|file| write(&library.join(file.path()), file.contents()))?;
     write(&configuration, format!("{:#}\n", describe(&std::env::current_exe()?)?).as_bytes())?;
     super::say(&format!("wcircuit is registered in {}", dir.display()));
     Ok(())
+}
+
+/// The folder that `register` wrote this library to, if it did.
+pub fn folder_of_library(library: &Path) -> Option<&Path> {
+    let is_registered = library.ends_with(LIBRARY_FOLDER) && library.join(MANIFEST).exists();
+    library.parent().filter(|_| is_registered)
+}
+
+/// Whether the folder holds what `register` would write now. Contents are compared, so no version mark is needed.
+pub fn is_current(folder: &Path) -> bool {
+    let library = folder.join(LIBRARY_FOLDER);
+    let holds = |path: &Path, contents: &[u8]| fs::read(library.join(path)).is_ok_and(|found| found == contents);
+    let files = library_files(&LIBRARY);
+    holds(Path::new(MANIFEST), listing(&files).as_bytes())
+        && files.iter().all(|file| holds(file.path(), file.contents()))
+        && has_current_configuration(folder)
+}
+
+/// The paths in a configuration, and any further fields, are the user's to change.
+fn has_current_configuration(folder: &Path) -> bool {
+    let Some(found) = read_json(&folder.join(CONFIGURATION)) else { return true };
+    let Ok(Value::Object(mut wanted)) = describe(Path::new("")) else { return true };
+    wanted.remove("executable");
+    wanted.remove("mznlib");
+    wanted.iter().all(|(field, value)| found[field] == *value)
+}
+
+pub fn read_json(path: &Path) -> Option<Value> {
+    // Opening a pipe would wait for ever.
+    if !path.is_file() {
+        return None;
+    }
+    serde_json::from_slice(&fs::read(path).ok()?).ok()
+}
+
+pub fn default_folder() -> Result<PathBuf> {
+    user_folder(cfg!(windows), |name| std::env::var_os(name))
 }
 
 /// MiniZinc's folder for the user's own solvers.
@@ -76,6 +112,11 @@ fn user_folder(is_windows: bool, variable: impl Fn(&str) -> Option<std::ffi::OsS
 
 fn library_files(folder: &'static Dir) -> Vec<&'static File<'static>> {
     folder.files().chain(folder.dirs().flat_map(library_files)).collect()
+}
+
+/// The text of the manifest.
+fn listing(files: &[&File]) -> String {
+    files.iter().map(|file| format!("{}\n", file.path().display())).collect()
 }
 
 fn write(path: &Path, contents: &[u8]) -> Result<()> {
