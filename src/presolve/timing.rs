@@ -61,11 +61,6 @@ fn from_resource(model: &mut Model, circuit: &Circuit, resource: &Resource, pres
         return None;
     }
     let own = resource.stamps[depot];
-    let others = || {
-        resource.stamps.iter().enumerate().filter(|(node, _)| *node != depot).map(|(_, &stamp)| bounds(model, stamp))
-    };
-    let horizon = [others().map(|window| window.0).min()?, others().map(|window| window.1).max()?];
-    let horizon = horizon.map(|time| time.clamp((-MAX_STEP).into(), MAX_STEP.into()) as i64);
     // The depot is left at one time and reached at another. Each is a variable that its arcs name, or else a constant.
     let [departure, finish] = [false, true].map(|incoming| {
         let mut named: Vec<VarId> = resource.pushed_at(depot, incoming);
@@ -80,7 +75,7 @@ fn from_resource(model: &mut Model, circuit: &Circuit, resource: &Resource, pres
         {
             Some(same) => Stamp { var: same[0], ..own },
             None if !incoming && model.fixed_value(own.var).is_some() => own,
-            None => Stamp { var: model.constant(horizon[usize::from(incoming)]), negated: false },
+            None => Stamp { var: horizon(model, circuit, resource, depot, incoming), negated: false },
         }
     });
     let mut start = resource.stamps.clone();
@@ -103,6 +98,26 @@ fn from_resource(model: &mut Model, circuit: &Circuit, resource: &Resource, pres
     // Where the departure is pushed later too, it is the duration that counts.
     let goal = goal.filter(|_| model.fixed_value(departure.var).is_some() || !pressures.is_minimised(-departure));
     Some(Timing { depot, start, finish, travel, precedences: Vec::new(), goal })
+}
+
+/// A constant to stand for the departure from the depot, or with `is_return` for the return: the earliest or the latest
+/// time of any customer. Where those have no bounds, the arcs at the depot may give one.
+fn horizon(model: &mut Model, circuit: &Circuit, resource: &Resource, depot: usize, is_return: bool) -> VarId {
+    // The return is the departure of the tour run backward, on a clock that runs backward.
+    let sign = if is_return { -1 } else { 1 };
+    let earliest =
+        |node: usize| bounds(model, if is_return { -resource.stamps[node] } else { resource.stamps[node] }).0;
+    let declared = (0..circuit.succ.len()).filter(|&node| node != depot).map(earliest).min().unwrap_or(0);
+    let mut time = declared.clamp((-MAX_STEP).into(), MAX_STEP.into()) as i64;
+    if time == -MAX_STEP {
+        let zero = Stamp { var: model.constant(0), negated: false };
+        let ends = |i: usize, j: usize| match is_return {
+            true => (j == depot).then(|| (resource.stamps[i], zero)),
+            false => (i == depot).then(|| (zero, resource.stamps[j])),
+        };
+        time = resource.steps_between(model, ends).into_values().min().map_or(time, |least| least.max(time));
+    }
+    model.constant(sign * time)
 }
 
 /// Whether the resource rises across some fixed arc, such as the one from a vehicle's last node to the next one's first.

@@ -1,8 +1,8 @@
 //! `int_search` and `bool_search`: the standard choices of variable and value.
 
 use super::labelling::Labelling;
-use crate::engine::{Atom, Cell, Engine, State, Var};
-use crate::model::{ValueChoice, VarChoice};
+use crate::engine::{Atom, Cell, Engine, Signed, State, Var};
+use crate::model::{MAX_VALUE, ValueChoice, VarChoice};
 
 pub struct VarPhase {
     vars: Vec<Var>,
@@ -104,7 +104,22 @@ fn nth_value(state: &State, var: Var, mut rank: u64) -> i64 {
     state.ranges(var).find_map(in_range).unwrap_or(state.max(var))
 }
 
+/// A variable without a lower bound has no least value to start from. It is first given a bound near zero, which moves
+/// twice as far out each time that it fails.
+fn confine(state: &State, x: Signed) -> Option<Atom> {
+    let bound = x.at_least(2 * i128::from(state.max(x).min(0)));
+    (state.min(x) < -MAX_VALUE / 2 && state.is_open(bound)).then_some(bound)
+}
+
 fn choose_value(state: &State, var: Var, choice: ValueChoice, random: &mut fastrand::Rng) -> Atom {
+    let first_end = match choice {
+        ValueChoice::Min | ValueChoice::Ascending | ValueChoice::Split | ValueChoice::Interval => Some(var.into()),
+        ValueChoice::Max | ValueChoice::ReverseSplit => Some(-Signed::from(var)),
+        _ => None,
+    };
+    if let Some(atom) = first_end.and_then(|x| confine(state, x)) {
+        return atom;
+    }
     let (min, max) = state.bounds(var);
     let twice_mean = i128::from(min) + i128::from(max);
     let (lower_half, middle) = (var.at_most(twice_mean.div_euclid(2)), twice_mean.div_euclid(2) as i64);

@@ -18,6 +18,7 @@ const MAX_STEPS: u32 = 16;
 
 pub struct Completion {
     first: Vec<Signed>,
+    objective: Option<Signed>,
     /// How many of `first`, and then of all variables, are known to be fixed.
     done: Cell,
     /// How many variables the search for a narrower one has passed.
@@ -44,7 +45,7 @@ impl Completion {
         let mut first: Vec<Signed> = listed.iter().map(|&var| var.into()).chain(declared).collect();
         first.retain(|x| objective.is_none_or(|objective| objective.var != x.var) && !state.is_fixed(x.var));
         first.extend(objective);
-        Self { first, done: state.new_cell(0), passed: state.new_cell(0), steps: HashMap::new() }
+        Self { first, objective, done: state.new_cell(0), passed: state.new_cell(0), steps: HashMap::new() }
     }
 
     pub fn choose(&mut self, state: &mut State) -> Option<Atom> {
@@ -60,8 +61,12 @@ impl Completion {
         let mut rest = state.vars().skip(state.get(self.passed) as usize);
         let narrower = rest.find(|&var| !state.is_fixed(var) && state.size(var) <= size / MAX_CLIMB);
         state.set(self.passed, narrower.map_or(state.vars().len(), Var::index) as i64);
-        let lower_half = x.at_most((i128::from(min) + i128::from(max)) >> 1);
+        let lower_half = lower_half(state, x);
         Some(narrower.map_or(if is_far { !lower_half } else { lower_half }, |var| var.at_most(state.min(var))))
+    }
+
+    pub fn halve_objective(&self, state: &State) -> Option<Atom> {
+        self.objective.filter(|objective| !state.is_fixed(objective.var)).map(|objective| lower_half(state, objective))
     }
 
     /// Notes that `value` is about to be tried. A step is small if it leaves most of the `width` still to go.
@@ -73,4 +78,8 @@ impl Completion {
         }
         *steps == MAX_STEPS
     }
+}
+
+fn lower_half(state: &State, x: Signed) -> Atom {
+    x.at_most((i128::from(state.min(x)) + i128::from(state.max(x))) >> 1)
 }

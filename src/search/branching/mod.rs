@@ -22,6 +22,8 @@ pub enum Style {
     Path,
     /// The atoms that have been in recent conflicts, towards the best solution.
     Activity,
+    /// The better half of the objective's values.
+    Objective,
 }
 
 enum Stage {
@@ -76,6 +78,7 @@ impl Branchers {
             Style::Path => {
                 self.arcs.iter().find_map(|brancher| brancher.extend_path(&mut engine.state, &mut self.random))
             }
+            Style::Objective => self.completion.halve_objective(&engine.state),
             Style::Activity => engine.most_active().map(|atom| lean(engine, atom, incumbent)),
         };
         own.or_else(|| self.follow_annotations(engine))

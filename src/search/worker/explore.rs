@@ -6,6 +6,7 @@
 use super::{Halt, Worker};
 use crate::engine::{Atom, Priority, Reason, Resolution};
 use crate::search::board::Incumbent;
+use crate::search::branching::Style;
 use crate::search::episode::{End, Episode, Start};
 
 /// Where an episode stands.
@@ -77,6 +78,7 @@ impl Worker<'_> {
                         continue;
                     }
                     let level = self.accept_solution(source);
+                    self.unpolished = (style != Style::Objective).then(|| self.arcs_worth_polishing()).flatten();
                     if self.objective.is_some() || !is_complete {
                         return Ok(End::Solution);
                     }
@@ -131,6 +133,15 @@ impl Worker<'_> {
         }
         self.board.offer(&values, Incumbent { cost, values: own }, may_recur, source);
         level
+    }
+
+    /// At a solution: its arcs, if the objective could still have been better when the last of them was fixed.
+    fn arcs_worth_polishing(&self) -> Option<Vec<Atom>> {
+        let (state, objective) = (&self.engine.state, self.objective.filter(|_| !self.options.strict)?);
+        let successors = self.routes.iter().flat_map(|route| &route.graph.vars);
+        let arcs: Vec<Atom> = successors.map(|&var| var.is(state.min(var))).collect();
+        let level_of_arcs = arcs.iter().map(|&arc| state.level_of(arc)).max()?;
+        (state.level_of(state.lower(objective)) > level_of_arcs).then_some(arcs)
     }
 
     /// Between decisions: reports, shares the cube, gives the helpers their turn, and says whether to stop.

@@ -58,6 +58,8 @@ pub struct Worker<'a> {
     /// The part of the search that is this worker's to finish.
     cube: Option<Vec<Atom>>,
     incumbent: Option<Arc<Incumbent>>,
+    /// The arcs of the last solution, if they may have a better one: they can leave times open that the objective counts.
+    unpolished: Option<Vec<Atom>>,
     known_solutions: u64,
     exchange: sharing::Exchange,
     statistics: Statistics,
@@ -171,6 +173,9 @@ impl<'a> Worker<'a> {
             if !is_accepted && self.board.solutions() == 0 {
                 self.try_proposal(source, Start::Pin(proposal), Style::Path)?;
             }
+        }
+        if let Some(arcs) = self.unpolished.take() {
+            self.try_proposal("polishing the last one", Start::Assume(arcs), Style::Objective)?;
         }
         self.engine.restart()?;
         std::mem::take(&mut self.helpers.facts).into_iter().try_for_each(|fact| self.engine.require(fact))?;

@@ -137,6 +137,7 @@ impl<'a> Worker<'a> {
             outputs,
             cube: None,
             incumbent: None,
+            unpolished: None,
             known_solutions: 0,
             exchange,
             statistics: Statistics::default(),
