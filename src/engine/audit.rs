@@ -1,12 +1,14 @@
-//! For tests: checks every reason, nogood and fact at the root against known solutions, the witnesses.
+//! For tests: checks every reason, rule, nogood and fact at the root against known solutions, the witnesses.
 //!
 //! An audit only looks on. The search must take the same steps with it as without, or the tests would not be about the
 //! program that users run. The harness in `src/testing` runs every case both ways, and compares.
 
 use super::Engine;
-use super::atom::{Atom, Op};
+use super::atom::{Atom, Op, Signed};
 use super::reason::{Cause, Outcome};
+use super::rule::{Claim, Rule};
 use super::state::State;
+use super::thresholds::Thresholds;
 
 impl State {
     /// The root keeps no reasons, so what is posted there is checked as it stands.
@@ -22,6 +24,29 @@ impl Engine {
     /// Each witness gives a value to every variable.
     pub fn audit_against(&mut self, witnesses: Vec<Vec<i64>>) {
         self.state.witnesses = witnesses;
+    }
+
+    /// From now on the engine looks for climbs, compacts and forgets at every opportunity. This does change the search.
+    pub fn lower_thresholds(&mut self) {
+        self.state.thresholds = Thresholds::LOWEST;
+    }
+
+    /// Checks a propagator's rules for the bounds that it has raised since the trail position `start`.
+    pub(super) fn audit_rules(&self, start: u32, propagator: u32) {
+        if self.state.witnesses.is_empty() {
+            return;
+        }
+        let propagator = &self.propagators[propagator as usize];
+        for entry in self.state.trail[start as usize..].iter().filter(|entry| entry.atom.op != Op::Ne) {
+            let term = Signed { var: entry.atom.var, negated: entry.atom.op == Op::Le };
+            for rule in propagator.rules(&self.state, term) {
+                let name = propagator.name();
+                assert!(rule.premises.iter().all(|&atom| self.state.is_true(atom)), "{name}: {rule:?} is not in force");
+                for witness in &self.state.witnesses {
+                    assert!(holds(&rule, term, witness), "{name}: {rule:?} for {term:?} excludes {witness:?}");
+                }
+            }
+        }
     }
 
     pub(super) fn audit_nogood(&self, atoms: &[Atom], source: &str) {
@@ -68,4 +93,18 @@ impl Engine {
         }
         self.audit_nogood(&atoms, source);
     }
+}
+
+fn holds(rule: &Rule, term: Signed, witness: &[i64]) -> bool {
+    let value = |x: Signed| i128::from(x.apply(witness[x.var.index()]));
+    let applies = rule.premises.iter().all(|atom| atom.holds_for(witness[atom.var.index()]));
+    !applies
+        || match &rule.claim {
+            Claim::SumAtMost { terms, limit } => {
+                terms.iter().fold(0i128, |sum, part| sum.saturating_add(part.weight * value(part.term))) <= *limit
+            }
+            Claim::ReachesOneOf(sources) => {
+                sources.iter().any(|source| value(term) >= value(source.term) + source.offset)
+            }
+        }
 }

@@ -17,11 +17,7 @@ const DELETED: u32 = u32::MAX;
 
 /// Stands in a watch for a clause of two literals, which is not stored at all.
 const BINARY: u32 = u32::MAX;
-/// Those are never forgotten, so learned ones past this many are stored like longer clauses.
-const MAX_LEARNED_BINARIES: usize = 100_000;
 
-const FIRST_LIMIT: usize = 4_000;
-const LIMIT_STEP: usize = 300;
 /// Long clauses are forgotten sooner: the limit counts one clause for each so many literals.
 const LITERALS_PER_CLAUSE: usize = 200;
 
@@ -72,7 +68,8 @@ impl State {
         let clauses = &mut self.clauses;
         clauses.watches.resize_with(self.literals.len(), Vec::new);
         clauses.learned_binaries += usize::from(lits.len() == 2 && glue.is_some());
-        let is_binary = lits.len() == 2 && (glue.is_none() || clauses.learned_binaries <= MAX_LEARNED_BINARIES);
+        let is_binary =
+            lits.len() == 2 && (glue.is_none() || clauses.learned_binaries <= self.thresholds.learned_binaries);
         let clause = if is_binary { BINARY } else { clauses.arena.len() as u32 };
         clauses.watches[lits[0].index()].push(Watch { clause, blocker: lits[1] });
         clauses.watches[lits[1].index()].push(Watch { clause, blocker: lits[0] });
@@ -137,7 +134,7 @@ impl State {
     pub(super) fn reduce_clauses(&mut self) {
         let clauses = &mut self.clauses;
         let weight = clauses.learned.len().max(clauses.learned_literals / LITERALS_PER_CLAUSE);
-        if weight < FIRST_LIMIT + LIMIT_STEP * clauses.reductions {
+        if weight < self.thresholds.first_clause_limit + self.thresholds.clause_limit_step * clauses.reductions {
             return;
         }
         clauses.reductions += 1;

@@ -5,29 +5,20 @@ use super::atom::{Atom, Op};
 use super::reason::{Cause, Reason};
 use super::state::State;
 
-/// The trail is left alone up to this many entries, about 20 MB.
-const MAX_UNTOUCHED_TRAIL: usize = 1 << 18;
-/// The least room that a level has for new entries, when it is opened and after each compaction.
-pub(super) const LEVEL_ROOM: usize = 1 << 14;
-/// A compaction weakens the reasons, so it must shrink the level at least this many times.
-const MIN_SHRINKAGE: usize = 4;
-/// The least room for new literals. Each is inserted into a sorted list, so many unused ones also cost time.
-pub(super) const LITERAL_ROOM: usize = 1 << 16;
-
 impl State {
     #[inline]
     pub(super) fn compact_trail_if_due(&mut self) {
         let size = self.history_size();
-        if size > MAX_UNTOUCHED_TRAIL && self.marks.last().is_some_and(|mark| size > mark.compact_at) {
+        if size > self.thresholds.untouched_trail && self.marks.last().is_some_and(|mark| size > mark.compact_at) {
             let kept = self.compact_level();
             let (level, size) = (self.level() as usize, self.history_size());
-            self.marks[level - 1].compact_at = size + LEVEL_ROOM + kept;
+            self.marks[level - 1].compact_at = size + self.thresholds.level_room + kept;
         }
     }
 
     /// If most entries of the current level are bounds that have since been passed, replaces the level by its decisions
     /// and its net effect, which blames the decisions. Returns the number of entries that matter.
-    pub(super) fn compact_level(&mut self) -> usize {
+    fn compact_level(&mut self) -> usize {
         let Some(start) = self.marks.last().map(|mark| mark.trail) else { return 0 };
         let (mut decisions, mut effects) = (Vec::new(), Vec::<Atom>::new());
         for position in start..self.now() {
@@ -42,7 +33,7 @@ impl State {
             }
         }
         let kept = decisions.len() + effects.len();
-        if MIN_SHRINKAGE * kept < (self.now() - start) as usize {
+        if self.thresholds.min_shrinkage * kept < (self.now() - start) as usize {
             // Posting the effects again also wakes every propagator that backtracking has set back.
             self.backtrack(self.level() - 1);
             self.open_level();
@@ -54,19 +45,16 @@ impl State {
         kept
     }
 
+    /// Frees the literals that are in no clause, each time that their number has doubled.
     pub(super) fn free_literals_if_due(&mut self) {
-        if self.literals.in_use() > self.literal_limit {
-            self.free_unused_literals();
-            self.literal_limit = 2 * self.literals.in_use() + LITERAL_ROOM;
+        if self.literals.in_use() <= 2 * self.literals_kept + self.thresholds.literal_room {
+            return;
         }
-    }
-
-    /// Frees the literals that are in no clause.
-    pub(super) fn free_unused_literals(&mut self) {
         let mut is_used = vec![false; self.literals.len() / 2];
         self.clauses.visit_literals(|lit| is_used[lit.id()] = true);
         let level_starts = self.marks.iter_mut().map(|mark| &mut mark.assigned);
         self.literals.free_all_but(&is_used, level_starts);
+        self.literals_kept = self.literals.in_use();
     }
 }
 
@@ -76,6 +64,8 @@ mod tests {
     use crate::constraints::{all_different, arithmetic, linear};
     use crate::engine::{Engine, Resolution, Var};
     use crate::model::{Consistency, IntSet, Operator, Relation};
+
+    const UNTOUCHED_TRAIL: usize = crate::engine::thresholds::Thresholds::USUAL.untouched_trail;
 
     fn at_most(engine: &mut Engine, x: Var, y: Var, rhs: i128, condition: Atom) {
         linear::post_terms(engine, &[(1, x), (-1, y)], Relation::Le, rhs, condition).unwrap();
@@ -97,8 +87,8 @@ mod tests {
         engine.propagate().unwrap();
         engine.decide(on);
         assert!(engine.propagate().is_err());
-        assert!(engine.state.changes() > 2 * MAX_UNTOUCHED_TRAIL as u64);
-        assert!(engine.state.history_size() < MAX_UNTOUCHED_TRAIL + LEVEL_ROOM);
+        assert!(engine.state.changes() > 2 * UNTOUCHED_TRAIL as u64);
+        assert!(engine.state.history_size() < UNTOUCHED_TRAIL + 100);
         assert_eq!(engine.resolve(0), Resolution::Backjumped);
         assert!(engine.state.is_false(on) && engine.state.bounds(x) == (0, WIDTH));
     }
@@ -120,7 +110,7 @@ mod tests {
                 Ok(()) => engine.decide(x.at_most(engine.state.min(x))),
                 Err(_) => assert_eq!(engine.resolve(0), Resolution::Backjumped),
             }
-            assert!(engine.state.history_size() < 2 * MAX_UNTOUCHED_TRAIL);
+            assert!(engine.state.history_size() < 2 * UNTOUCHED_TRAIL);
         }
         assert!(engine.state.is_false(on));
         assert!(engine.nogoods() >= WIDTH as u64);

@@ -16,6 +16,7 @@ mod queue;
 mod reason;
 mod rule;
 mod state;
+mod thresholds;
 mod throttle;
 
 pub use atom::{Atom, Op, Signed, Var};
@@ -68,6 +69,8 @@ pub struct Engine {
     /// How often each variable has been in a learned clause.
     failure_counts: Vec<u32>,
     nogoods: u64,
+    /// For seeking a better reason why a climb fails.
+    second_opinions: Throttle,
     /// Facts learned above a floor, which wait to be posted at the root.
     root_facts: Vec<Atom>,
     /// If present, collects the best learned clauses.
@@ -85,6 +88,7 @@ impl Engine {
             analysis: analysis::Analysis::default(),
             failure_counts: Vec::new(),
             nogoods: 0,
+            second_opinions: Throttle::default(),
             root_facts: Vec::new(),
             lessons: None,
             times_propagators: false,
@@ -199,7 +203,10 @@ impl Engine {
             effort.time += started.elapsed();
         }
         #[cfg(test)]
-        self.audit_step(start, outcome, self.propagators[id as usize].name());
+        {
+            self.audit_step(start, outcome, self.propagators[id as usize].name());
+            self.audit_rules(start, id);
+        }
         outcome
     }
 

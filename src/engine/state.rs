@@ -2,11 +2,11 @@
 
 use super::atom::{Atom, Op, Signed, Var};
 use super::clauses::Clauses;
-use super::compaction::{LEVEL_ROOM, LITERAL_ROOM};
 use super::domains::{Domains, Entry, Past};
 use super::literals::Literals;
 use super::queue::{Events, Queue};
 use super::reason::{Cause, Conflict, Outcome, Reason};
+use super::thresholds::Thresholds;
 use crate::model::IntSet;
 
 /// An integer that is restored on backtracking.
@@ -48,8 +48,9 @@ pub struct State {
     pub(super) running: u32,
     /// A log, which is kept only while the engine watches for a climb.
     pub(super) rises: Option<Vec<Rise>>,
-    /// The number of literals past which the unused ones are freed.
-    pub(super) literal_limit: usize,
+    pub(super) thresholds: Thresholds,
+    /// The number of literals that were left when the unused ones were last freed.
+    pub(super) literals_kept: usize,
     pub(super) conflicts: u64,
     pub(super) changes: u64,
     node: u64,
@@ -81,7 +82,8 @@ impl State {
             failed: (Atom::FALSE, Reason::GIVEN),
             running: 0,
             rises: None,
-            literal_limit: LITERAL_ROOM,
+            thresholds: Thresholds::USUAL,
+            literals_kept: 0,
             conflicts: 0,
             changes: 0,
             node: 0,
@@ -305,7 +307,7 @@ impl State {
             stored: self.stored.len(),
             assigned: self.literals.assigned.len(),
             cell_trail: self.cell_trail.len(),
-            compact_at: self.history_size() + LEVEL_ROOM,
+            compact_at: self.history_size() + self.thresholds.level_room,
         });
     }
 

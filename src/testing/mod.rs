@@ -122,13 +122,19 @@ fn collect(model: &Model, run: impl FnOnce(&(dyn Fn(Event) + Sync))) -> Vec<Vec<
 }
 
 /// `solutions` must hold, for every solution's outputs, one that has them and is as good as any that does.
-/// The search runs as it does for users, and on one thread once more under audit.
+/// The search runs as it does for users. On one thread it runs twice more under audit: the same way, and with the
+/// engine's thresholds so low that a small case meets what otherwise only a large one would.
 pub fn assert_agrees(model: &Model, solutions: &[Vec<i64>], options: &Options) {
     let found = solve(model, options);
+    assert_found(model, &found, solutions, options);
     if options.threads == 1 {
-        let audited = collect(model, |listener| search::audit(model, options, solutions, listener));
-        assert_eq!(audited, found, "the audit changed the search, with {options:?}");
+        let audit = |is_low| collect(model, |listener| search::audit(model, options, solutions, is_low, listener));
+        assert_eq!(audit(false), found, "the audit changed the search, with {options:?}");
+        assert_found(model, &audit(true), solutions, options);
     }
+}
+
+fn assert_found(model: &Model, found: &[Vec<i64>], solutions: &[Vec<i64>], options: &Options) {
     if let Some(objective) = model.objective {
         let cost = |values: &Vec<i64>| {
             if objective.maximize { -values[objective.var.index()] } else { values[objective.var.index()] }

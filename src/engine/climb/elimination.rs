@@ -2,15 +2,19 @@
 //! elimination). What is left is a contradiction, or the bound at which the climb ends. Each sum is divided by the common
 //! factor of its weights and rounded, which also refutes `x = 2a` with `x = 2b + 1`.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Climb, Shortcut};
+use crate::engine::Engine;
 use crate::engine::atom::{Atom, Signed, Var};
 use crate::engine::domains::Domains;
 use crate::engine::rule::{Claim, Rule, Scaled};
 
 /// The terms that may be read or written for each change that propagation makes between two attempts.
 const TERMS_PER_CHANGE: usize = 8;
+/// The most rules that are added to a contradiction to rid it of bounds at rest.
+const MAX_GENERALISATIONS: usize = 16;
 
 /// What becomes of the variables that do not climb.
 #[derive(Clone, Copy, PartialEq)]
@@ -22,12 +26,14 @@ enum Resting {
 }
 
 /// `changes` is the length of the last pause, and limits the effort.
-pub(super) fn shortcut(climb: &Climb, domains: &Domains, changes: usize) -> Option<Shortcut> {
+pub(super) fn shortcut(climb: &Climb, engine: &Engine, changes: usize) -> Option<Shortcut> {
     [Resting::Kept, Resting::ReplacedByBounds].into_iter().find_map(|resting| {
-        let mut system = System::new(climb, domains, TERMS_PER_CHANGE * changes);
+        let mut system = System::new(climb, engine, TERMS_PER_CHANGE * changes);
         for climber in &climb.climbers {
             for rule in climber.last_rules.iter().chain(&climber.other_rules) {
-                system.add_rule(climber.term, rule, resting);
+                if let Some(row) = system.row_of(climber.term, rule, resting) {
+                    system.add(row);
+                }
             }
         }
         system.solve()
@@ -59,6 +65,7 @@ struct Column {
 
 struct System<'a> {
     climb: &'a Climb,
+    engine: &'a Engine,
     domains: &'a Domains,
     climbing: BTreeSet<Var>,
     rows: Vec<Row>,
@@ -85,12 +92,12 @@ fn signed(var: Var, weight: i128) -> Signed {
 }
 
 impl<'a> System<'a> {
-    fn new(climb: &'a Climb, domains: &'a Domains, budget: usize) -> Self {
+    fn new(climb: &'a Climb, engine: &'a Engine, budget: usize) -> Self {
         let climbing = climb.climbers.iter().map(|climber| climber.term.var).collect();
-        Self { climb, domains, climbing, rows: Vec::new(), live: BTreeMap::new(), budget }
+        Self { climb, engine, domains: &engine.state, climbing, rows: Vec::new(), live: BTreeMap::new(), budget }
     }
 
-    fn add_rule(&mut self, term: Signed, rule: &Rule, resting: Resting) -> Option<()> {
+    fn row_of(&mut self, term: Signed, rule: &Rule, resting: Resting) -> Option<Row> {
         let (terms, mut limit) = match &rule.claim {
             Claim::SumAtMost { terms, limit } => (terms.as_slice(), *limit),
             Claim::ReachesOneOf(sources) => {
@@ -108,8 +115,7 @@ impl<'a> System<'a> {
                 premises.push(self.domains.lower(part.term));
             }
         }
-        self.add(Row { weights, limit, origin: Origin::Premises(premises) });
-        Some(())
+        Some(Row { weights, limit, origin: Origin::Premises(premises) })
     }
 
     fn add(&mut self, mut row: Row) {
@@ -125,8 +131,10 @@ impl<'a> System<'a> {
     fn solve(mut self) -> Option<Shortcut> {
         let mut examined = 0;
         loop {
-            if let Some(shortcut) = (examined..self.rows.len()).find_map(|number| self.conclusion(number)) {
-                return Some(shortcut);
+            for number in examined..self.rows.len() {
+                if let Some(shortcut) = self.conclusion(number) {
+                    return self.generalise(number).or(Some(shortcut));
+                }
             }
             examined = self.rows.len();
             let (var, column) = self.next_to_eliminate()?;
@@ -199,6 +207,35 @@ impl<'a> System<'a> {
         };
         because.extend(self.premises(number));
         Some(Shortcut { bounds: vec![bound], because })
+    }
+
+    /// A contradiction that blames bounds at rest would come back at their next values. Adding the rules that set those
+    /// bounds may leave one that blames none.
+    fn generalise(&mut self, mut number: usize) -> Option<Shortcut> {
+        for _ in 0..MAX_GENERALISATIONS {
+            let terms = self.rows[number].weights.iter().map(|(&var, &weight)| signed(var, weight));
+            let mut blamed: Vec<Signed> =
+                terms.filter(|&term| self.domains.min(term) > self.domains.root_min(term)).collect();
+            if blamed.is_empty() {
+                return self.conclusion(number);
+            }
+            blamed.sort_by_key(|&term| Reverse(self.domains.locate(self.domains.lower(term)).0));
+            number = blamed.into_iter().find_map(|term| self.add_rule_behind(number, term))?;
+        }
+        None
+    }
+
+    /// The number of a new row without `term`, which is a contradiction too.
+    fn add_rule_behind(&mut self, number: usize, term: Signed) -> Option<usize> {
+        self.engine.rules_behind(term).iter().find_map(|rule| {
+            let row = self.row_of(term, rule, Resting::Kept)?;
+            let is_opposite = signed(term.var, *row.weights.get(&term.var)?) == -term;
+            self.rows.push(is_opposite.then_some(row)?);
+            let sum = self.cancel(term.var, [number, self.rows.len() - 1])?;
+            self.rows.push(sum);
+            let sum = self.rows.len() - 1;
+            self.conclusion(sum)?.fails(self.domains).then_some(sum)
+        })
     }
 
     fn premises(&self, number: usize) -> Vec<Atom> {

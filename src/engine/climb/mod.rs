@@ -11,23 +11,19 @@ mod paths;
 #[cfg(test)]
 mod tests;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::Engine;
 use super::atom::{Atom, Signed};
 use super::domains::Domains;
-use super::reason::Outcome;
+use super::reason::{Cause, Outcome};
 use super::rule::Rule;
 use super::state::{Rise, State};
 
-/// The changes that one propagation makes before it is first watched. Most end long before.
-const FIRST_PAUSE: u64 = 512;
 /// The pause grows while watching finds nothing, so that a long cycle comes to fit into one log. This bounds the log.
 const MAX_PAUSE: u64 = 1 << 21;
 /// Logging slows propagation, so the pauses are this many times as long as the logs.
 const PAUSE_PER_LOG: u64 = 4;
-/// A bound that rises fewer times in one log is taken to be at rest.
-const MIN_RISES: usize = 3;
 
 /// When one propagation next starts or ends a log.
 pub(super) struct Watch {
@@ -38,7 +34,8 @@ pub(super) struct Watch {
 
 impl Watch {
     pub fn new(state: &State) -> Self {
-        Self { pause: FIRST_PAUSE, due_at: state.changes() + FIRST_PAUSE }
+        let pause = state.thresholds.first_pause;
+        Self { pause, due_at: state.changes() + pause }
     }
 
     #[inline]
@@ -62,12 +59,25 @@ struct Climb {
     /// In the order of their last rises.
     climbers: Vec<Climber>,
     positions: HashMap<Signed, usize>,
+    min_speedup: i128,
 }
 
 /// Bounds that follow from the true atoms `because`.
 struct Shortcut {
     bounds: Vec<Atom>,
     because: Vec<Atom>,
+}
+
+impl Shortcut {
+    fn fails(&self, domains: &Domains) -> bool {
+        self.bounds.iter().any(|&bound| domains.is_false(bound))
+    }
+
+    /// How many atoms of the reason do not hold at the root.
+    fn blame(&self, domains: &Domains) -> usize {
+        let blamed: HashSet<&Atom> = self.because.iter().filter(|&&atom| domains.level_of(atom) > 0).collect();
+        blamed.len()
+    }
 }
 
 impl Climb {
@@ -79,7 +89,7 @@ impl Climb {
     /// gain is left to the propagators, whose reasons are shorter.
     fn is_worthwhile(&self, domains: &Domains, term: Signed, bound: i128) -> bool {
         let now = i128::from(domains.min(term));
-        let outruns = |at: usize| bound - now > i128::from(PAUSE_PER_LOG) * (now - i128::from(self.climbers[at].start));
+        let outruns = |at: usize| bound - now > self.min_speedup * (now - i128::from(self.climbers[at].start));
         bound > domains.max(term).into() || (bound > now && self.position(term).is_some_and(outruns))
     }
 }
@@ -102,14 +112,36 @@ impl Engine {
             return Ok(());
         };
         let climb = self.find_climb(&log);
-        let shortcut = paths::shortcut(&climb, &self.state)
-            .or_else(|| elimination::shortcut(&climb, &self.state, watch.pause as usize));
-        match shortcut {
+        match self.find_shortcut(&climb, watch.pause) {
             Some(shortcut) => self.take(shortcut)?,
             None => watch.pause = MAX_PAUSE.min(2 * watch.pause),
         }
         watch.due_at = self.state.changes() + watch.pause;
         Ok(())
+    }
+
+    /// `pause` limits the effort.
+    fn find_shortcut(&mut self, climb: &Climb, pause: u64) -> Option<Shortcut> {
+        let eliminate = |engine: &Self| elimination::shortcut(climb, engine, pause as usize);
+        let Some(by_paths) = paths::shortcut(climb, &self.state) else { return eliminate(self) };
+        // Paths blame every bound at rest. If those cancel out, the search need not try their other values.
+        if by_paths.fails(&self.state) && by_paths.blame(&self.state) > 0 && self.second_opinions.is_due() {
+            let state = &self.state;
+            let better =
+                eliminate(self).filter(|other| other.fails(state) && other.blame(state) < by_paths.blame(state));
+            self.second_opinions.record(better.is_some());
+            return better.or(Some(by_paths));
+        }
+        Some(by_paths)
+    }
+
+    /// The rules of the propagator that set the present lower bound of `term`, if the trail names one.
+    fn rules_behind(&self, term: Signed) -> Vec<Rule> {
+        let (position, _) = self.state.locate(self.state.lower(term));
+        match self.state.trail[position as usize].reason.0 {
+            Cause::Lazy { propagator, .. } => self.propagators[propagator as usize].rules(&self.state, term),
+            _ => Vec::new(),
+        }
     }
 
     fn find_climb(&self, log: &[Rise]) -> Climb {
@@ -122,11 +154,12 @@ impl Engine {
             history.raisers.retain(|&raiser| raiser != rise.propagator);
             history.raisers.push(rise.propagator);
         }
-        let mut rising: Vec<_> = histories.into_iter().filter(|(_, history)| history.rises >= MIN_RISES).collect();
+        let mut rising: Vec<_> =
+            histories.into_iter().filter(|(_, history)| history.rises >= self.state.thresholds.min_rises).collect();
         rising.sort_unstable_by_key(|(_, history)| history.last_rise);
         let climbers: Vec<Climber> = rising.into_iter().map(|(term, history)| self.climber(term, &history)).collect();
         let positions = climbers.iter().enumerate().map(|(position, climber)| (climber.term, position)).collect();
-        Climb { climbers, positions }
+        Climb { climbers, positions, min_speedup: self.state.thresholds.min_speedup }
     }
 
     fn climber(&self, term: Signed, history: &History) -> Climber {

@@ -106,10 +106,25 @@ fn an_endless_climb_blames_its_condition_and_no_other_decision() {
 
 #[test]
 fn a_term_that_cancels_is_not_blamed() {
+    for (a, b) in [(1, 1), (2, 3)] {
+        let mut engine = Engine::new();
+        let [x, y, z] = vars(&mut engine, 0, WIDE);
+        at_most(&mut engine, &[(a, x), (1, y), (-b, z)], 0, Atom::TRUE).unwrap();
+        at_most(&mut engine, &[(b, z), (-a, x), (-1, y)], -1, Atom::TRUE).unwrap();
+        engine.propagate().unwrap();
+        engine.decide(y.is(5));
+        assert!(engine.propagate().is_err());
+        assert_eq!(engine.resolve(0), Resolution::Exhausted(0));
+    }
+}
+
+#[test]
+fn terms_that_a_rule_at_rest_cancels_are_not_blamed() {
     let mut engine = Engine::new();
-    let [x, y, z] = vars(&mut engine, 0, WIDE);
-    at_most(&mut engine, &[(2, x), (1, y), (-3, z)], 0, Atom::TRUE).unwrap();
-    at_most(&mut engine, &[(3, z), (-2, x), (-1, y)], -1, Atom::TRUE).unwrap();
+    let [x, y, z, w] = vars(&mut engine, 0, WIDE);
+    at_most(&mut engine, &[(1, x), (1, y), (-1, z)], 0, Atom::TRUE).unwrap();
+    at_most(&mut engine, &[(1, z), (-1, x), (-1, w)], -1, Atom::TRUE).unwrap();
+    at_most(&mut engine, &[(1, w), (-1, y)], 0, Atom::TRUE).unwrap();
     engine.propagate().unwrap();
     engine.decide(y.is(5));
     assert!(engine.propagate().is_err());

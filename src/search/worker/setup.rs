@@ -155,6 +155,7 @@ pub fn audit(
     model: &crate::model::Model,
     options: &Options,
     solutions: &[Vec<i64>],
+    has_low_thresholds: bool,
     listener: &(dyn Fn(crate::search::Event) + Sync),
 ) {
     let lost = || assert!(solutions.is_empty(), "posting lost all solutions");
@@ -191,5 +192,8 @@ pub fn audit(
         twin.engine.backtrack(0);
     }
     worker.engine.audit_against(witnesses);
+    if has_low_thresholds {
+        worker.engine.lower_thresholds();
+    }
     worker.finish(&mut *strategy);
 }
