@@ -6,6 +6,7 @@
 
 mod builtins;
 mod costs;
+mod durations;
 mod general;
 mod larger;
 mod paper;

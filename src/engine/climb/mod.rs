@@ -20,7 +20,8 @@ use super::reason::{Cause, Outcome};
 use super::rule::Rule;
 use super::state::{Rise, State};
 
-/// The pause grows while watching finds nothing, so that a long cycle comes to fit into one log. This bounds the log.
+/// The pause grows so that a long cycle comes to fit into one log: fast while watching finds nothing, and slowly while
+/// it finds shortcuts, which may be parts of that cycle. This bounds the log.
 const MAX_PAUSE: u64 = 1 << 21;
 /// Logging slows propagation, so the pauses are this many times as long as the logs.
 const PAUSE_PER_LOG: u64 = 4;
@@ -112,9 +113,11 @@ impl Engine {
             return Ok(());
         };
         let climb = self.find_climb(&log);
-        match self.find_shortcut(&climb, watch.pause) {
-            Some(shortcut) => self.take(shortcut)?,
-            None => watch.pause = MAX_PAUSE.min(2 * watch.pause),
+        let shortcut = self.find_shortcut(&climb, watch.pause);
+        let growth = if shortcut.is_some() { self.state.thresholds.first_pause / PAUSE_PER_LOG } else { watch.pause };
+        watch.pause = MAX_PAUSE.min(watch.pause + growth);
+        if let Some(shortcut) = shortcut {
+            self.take(shortcut)?;
         }
         watch.due_at = self.state.changes() + watch.pause;
         Ok(())
