@@ -37,6 +37,16 @@ fn parts<'e, 'a>(expr: &'e Expr<'a>) -> (&'e str, &'e [Expr<'a>]) {
     }
 }
 
+/// Cuts `members` into ascending lists of the given sizes, if they use it up exactly.
+fn split_members(mut members: &[i64], sizes: &[i64]) -> Option<Vec<Vec<i64>>> {
+    let mut sets = Vec::new();
+    for &size in sizes {
+        let own = members.split_off(..usize::try_from(size).ok()?)?;
+        sets.push(own.is_sorted_by(|a, b| a < b).then(|| own.to_vec())?);
+    }
+    members.is_empty().then_some(sets)
+}
+
 impl Reader<'_, '_> {
     fn ignore(&mut self, name: &str) {
         if !self.unknown.iter().any(|known| known == name) {
@@ -71,6 +81,18 @@ impl Reader<'_, '_> {
                 };
                 strategy.iter().filter(|name| !name.is_name("complete")).for_each(|name| self.ignore(parts(name).0));
                 self.scope.model.annotations.phases.push(phase);
+            }
+            ("wcircuit_set_search", [flags, members, sizes, var_choice, value_choice, strategy]) => {
+                let flags = self.scope.bool_vars(flags)?;
+                let members = split_members(&self.scope.ints(members)?, &self.scope.ints(sizes)?)
+                    .filter(|sets| sets.iter().map(Vec::len).sum::<usize>() == flags.len())
+                    .ok_or("wcircuit_set_search needs a flag for each member, and the members of each set ascending")?;
+                let var_choice = self.var_choice(parts(var_choice).0);
+                let value_choice = self.value_choice(parts(value_choice).0);
+                if !strategy.is_name("complete") {
+                    self.ignore(parts(strategy).0);
+                }
+                self.scope.model.annotations.phases.push(Phase::Sets { flags, members, var_choice, value_choice });
             }
             ("circuit_search", [succ, branching]) => {
                 let name = parts(branching).0;

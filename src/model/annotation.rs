@@ -18,6 +18,14 @@ pub enum Phase {
         var_choice: VarChoice,
         value_choice: ValueChoice,
     },
+    /// `set_search`. `members` has the possible members of each set in ascending order, and `flags` has a Boolean for
+    /// each of them, set after set.
+    Sets {
+        flags: Vec<VarId>,
+        members: Vec<Vec<i64>>,
+        var_choice: VarChoice,
+        value_choice: ValueChoice,
+    },
     /// `circuit_search` on the circuit with these successors.
     Circuit {
         succ: Vec<VarId>,
@@ -98,7 +106,9 @@ pub struct Reconstruct {
 
 impl Annotations {
     pub fn visit_vars_mut(&mut self, mut visit: impl FnMut(&mut VarId)) {
-        for Phase::Vars { vars, .. } | Phase::Circuit { succ: vars, .. } in &mut self.phases {
+        for Phase::Vars { vars, .. } | Phase::Sets { flags: vars, .. } | Phase::Circuit { succ: vars, .. } in
+            &mut self.phases
+        {
             vars.iter_mut().for_each(&mut visit);
         }
         self.warm_start.iter_mut().for_each(|(var, _)| visit(var));

@@ -50,7 +50,9 @@ impl<'a> Neighbourhoods<'a> {
             .annotations
             .phases
             .iter()
-            .flat_map(|(Phase::Vars { vars, .. } | Phase::Circuit { succ: vars, .. })| vars)
+            .flat_map(
+                |(Phase::Vars { vars, .. } | Phase::Sets { flags: vars, .. } | Phase::Circuit { succ: vars, .. })| vars,
+            )
             .copied()
             .collect();
         let is_choice = |id: &VarId| {

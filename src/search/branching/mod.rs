@@ -2,6 +2,7 @@
 
 mod annotated;
 mod completion;
+mod sets;
 
 use super::post::Posted;
 use crate::circuit::{ArcBrancher, PostedRoute};
@@ -10,6 +11,7 @@ use crate::model::{Branching, Phase, ValueChoice, VarChoice};
 use crate::presolve::Presolved;
 use annotated::VarPhase;
 pub use completion::Completion;
+use sets::SetPhase;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Style {
@@ -26,6 +28,7 @@ pub enum Style {
 enum Stage {
     Vars(VarPhase),
     Arcs(ArcBrancher),
+    Sets(SetPhase),
 }
 
 pub struct Branchers {
@@ -55,6 +58,13 @@ impl Branchers {
                         continue;
                     }
                     (succ, VarChoice::FirstFail, ValueChoice::Min)
+                }
+                Phase::Sets { flags, members, var_choice, value_choice } => {
+                    let degrees: Vec<usize> = flags.iter().map(|&flag| presolved.usage.of_var(flag).len()).collect();
+                    let flags = posted.vars(engine, flags)?;
+                    let choices = (*var_choice, *value_choice);
+                    annotated.push(Stage::Sets(SetPhase::new(&flags, &degrees, members, choices, &mut engine.state)));
+                    continue;
                 }
             };
             let degrees = vars.iter().map(|&var| presolved.usage.of_var(var).len()).collect();
@@ -90,6 +100,7 @@ impl Branchers {
         self.annotated.iter_mut().find_map(|stage| match stage {
             Stage::Vars(phase) => phase.choose(engine, &mut self.random),
             Stage::Arcs(brancher) => brancher.choose(&mut engine.state),
+            Stage::Sets(phase) => phase.choose(engine, &mut self.random),
         })
     }
 }
