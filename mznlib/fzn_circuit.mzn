@@ -1,5 +1,5 @@
 % FlatZinc arrays start at 1, so the first node travels as an argument.
 predicate wcircuit_circuit(array[int] of var int: succ, int: first_node);
 
-predicate fzn_circuit(array[int] of var int: x) =
-  if length(x) = 0 then true else wcircuit_circuit(array1d(x), min(index_set(x))) endif;
+predicate fzn_circuit(array[int] of var int: xs) =
+  if length(xs) = 0 then true else wcircuit_circuit(array1d(xs), min(index_set(xs))) endif;

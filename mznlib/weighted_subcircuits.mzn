@@ -30,7 +30,9 @@ predicate weighted_subcircuits(
   var int: total
 ) =
   let {
-    array[index_set(succ)] of var 0..length(members): tour;
+    % A variable without a definition could not stand in a negated or reified call.
+    array[index_set(succ)] of var 0..length(members): tour =
+      array1d(index_set(succ), [sum(k in index_set(members))(k * (i in members[k])) | i in index_set(succ)]);
   } in assert(
     index_set(members) = index_set(tour_cost),
     "weighted_subcircuits: members and tour_cost must have the same index set",
