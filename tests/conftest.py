@@ -5,7 +5,8 @@ import subprocess
 
 import pytest
 
-from running import WCIRCUIT
+from compilers import Installed, Latest
+from running import WCIRCUIT, needs_shared
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -20,3 +21,11 @@ def registered(tmp_path_factory):
 @pytest.fixture(autouse=True)
 def empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(
+    scope="session", params=[Installed, pytest.param(Latest, marks=needs_shared)], ids=["installed", "latest"]
+)
+def compiler(request):
+    with request.param() as started:
+        yield started

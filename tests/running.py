@@ -20,6 +20,12 @@ PATIENCE = 180
 needs_shared = pytest.mark.skipif(not SHARED.exists(), reason="skipped because ../shared is absent")
 
 
+def seeds(count):
+    """`count` seeds, times WCIRCUIT_TEST_ROUNDS, from WCIRCUIT_TEST_SEED on."""
+    first = int(os.environ.get("WCIRCUIT_TEST_SEED", 0))
+    return range(first, first + count * int(os.environ.get("WCIRCUIT_TEST_ROUNDS", 1)))
+
+
 def run(*command, code=0, **options):
     done = subprocess.run([str(word) for word in command], capture_output=True, text=True, timeout=PATIENCE, **options)
     assert done.returncode == code, done.stderr

@@ -1,0 +1,81 @@
+"""How the library fits each compiler."""
+
+import pytest
+
+from compilers import LIBRARY, Installed, Latest
+from running import needs_shared, solutions, wcircuit, write
+
+IMPLIED_SUMS = "array[1..3] of var 0..3: x; constraint x[1] = 0 \\/ sum(x) <= 4; constraint x[2] = 0 \\/ sum(x) = 3;"
+
+
+@pytest.fixture(scope="module")
+def latest():
+    with Latest() as started:
+        yield started
+
+
+@pytest.mark.parametrize("include", ["", 'include "nosets.mzn";'])
+def test_expressions_equated_to_one_set(compiler, include):
+    text = "array[1..4] of var set of 1..2: s; constraint s[1] union s[2] = {} /\\ s[3] union s[4] = {};"
+    done = compiler.solve(f"{include} {text} output [show([card(own) | own in s])];", "-a")
+    assert solutions(done) == ["[0, 0, 0, 0]"]
+
+
+def test_nosets_keeps_the_differences_right(compiler):
+    text = "var set of 1..2: a; var set of 2..3: b; constraint a symdiff b = {1, 3} /\\ b diff a = {3};"
+    done = compiler.solve(f'include "nosets.mzn"; {text} output [show([card(a), card(b)])];', "-a")
+    assert sorted(solutions(done)) == ["[1, 1]", "[2, 2]"]
+
+
+def test_a_count_that_implies_a_fine(compiler):
+    text = "array[1..2] of var 2..3: t; array[1..2] of var 0..3: u; var bool: fined;"
+    text += "constraint sum(i in 1..2)(t[i] + u[i] > 4) >= 1 -> fined; constraint sum(t) + sum(u) >= 9;"
+    assert set(solutions(compiler.solve(text + "output [show(fined)];", "-a"))) == {"true"}
+
+
+def test_only_the_tested_compiler_gets_half_reified_sums(compiler):
+    flat, _ = compiler.flatten(IMPLIED_SUMS)
+    suffix = "reif" if isinstance(compiler, Installed) else "imp"
+    assert f"constraint int_lin_le_{suffix}(" in flat and f"constraint int_lin_eq_{suffix}(" in flat
+
+
+@needs_shared
+def test_an_untested_version_gets_fully_reified_sums():
+    with Latest() as other:
+        name = "library/redefinitions-2.7.1.mzn"
+        other.files[name] = other.files[name].replace("mzn_compiler_version()", "29007")
+        flat, _ = other.flatten(IMPLIED_SUMS)
+    assert "_imp(" not in flat and "int_lin_le_reif(" in flat and "int_lin_eq_reif(" in flat
+
+
+def test_the_solver_reads_half_reified_sums():
+    text = "var 0..2: x :: output_var; var bool: b :: output_var;"
+    text += "constraint int_lin_le_imp([1], [x], 1, b); constraint int_lin_eq_imp([2], [x], 2, b); solve satisfy;"
+    assert len(solutions(wcircuit(write("model.fzn", text), "-a"))) == 3 + 1
+
+
+@needs_shared
+def test_parameters_have_the_standard_names(latest):
+    includes = "".join(f'include "{name}";' for name in ["globals.mzn", *(path.name for path in LIBRARY.glob("*.mzn"))])
+    assert latest.flatten(includes + "var 1..2: x;", "--warn-non-authoritative-names")[1] == ""
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    ("call", "count"),
+    [
+        ("circuit(xs: x)", 2),
+        ("all_different(xs: x)", 6),
+        ("disjunctive(start: x, duration: [1, 1, 1])", 6),
+        ("weighted_circuit(total: 1, succ: x, cost: d)", 1),
+        ("weighted_subcircuit(total: 1, succ: x, cost: d)", 2),
+        ("weighted_subcircuits(succ: x, tour: [1, 1, 1], cost: d, tour_cost: [1], total: 1)", 1),
+        ("weighted_subcircuits(succ: x, members: [1..3], cost: d, tour_cost: [1], total: 1)", 1),
+        ("timed_circuit(succ: x, depot: 1, travel: d, start: [0, 0, 0], finish: 0)", 1),
+    ],
+)
+def test_named_arguments(latest, call, count):
+    names = ["globals", "weighted_circuit", "weighted_subcircuit", "weighted_subcircuits", "timed_circuit"]
+    text = "".join(f'include "{name}.mzn";' for name in names)
+    text += "array[1..3] of var 1..3: x; array[1..3, 1..3] of int: d = [|0, 1, 0|0, 0, 0|0, 0, 0|];"
+    assert len(solutions(latest.solve(f"{text} constraint {call}; output [show(x)];", "-a"))) == count
