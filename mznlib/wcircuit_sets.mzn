@@ -1,8 +1,8 @@
 % A set variable is a Boolean for each possible member. The standard library has such an encoding too, but in
 % MiniZinc 2.6 it gets diff and symdiff wrong where the two sets have different universes.
 %
-% Sets are compared by inclusions, never by equating calls that return Booleans. Given f(x) = g(y), the compiler may
-% remember the truth of the equation as the value of g(y), and use that wherever g(y) is called again.
+% Equations here are between elements of arrays, never between calls that return a Boolean. Given f(x) = g(y), the
+% compiler may remember the truth of the equation as the value of g(y), and use that wherever g(y) is called again.
 %
 % Parameters are named as in the standard library, which asks for that.
 
@@ -36,20 +36,29 @@ function array[int] of var bool: wcircuit_has(var set of int: s, set of int: val
   let { array[int] of var bool: flags = wcircuit_flags(s) } in
     [if i in index_set(flags) then flags[i] else false endif | i in values];
 
+% The next three name their result, which makes it exact. If an argument may be undefined, as in not (s subset t[i]),
+% MiniZinc 2.6 would otherwise take the result for one that only ever has to be true. So would promise_total.
+% The name also keeps s = s union t from defining a flag by itself, on which the compiler recurses without end.
 function var bool: wcircuit_member(var int: i, var set of int: s) =
   if wcircuit_room(s) = {} then false
   elseif is_fixed(i) then wcircuit_has(s, {fix(i)})[1]
-  else wcircuit_flags(s)[i]
+  else let { var bool: holds = wcircuit_flags(s)[i] } in holds
   endif;
 
-% Not promised total: the compiler would then take the result for one that only ever has to be true.
 function var bool: wcircuit_within(var set of int: s, var set of int: t) =
   let {
     array[int] of var bool: in_s = wcircuit_has(s, wcircuit_room(s));
     array[int] of var bool: in_t = wcircuit_has(t, wcircuit_room(s));
-  } in forall(k in index_set(in_s))(in_s[k] -> in_t[k]);
+    var bool: holds = forall(k in index_set(in_s))(in_s[k] -> in_t[k]);
+  } in holds;
 
-function var bool: wcircuit_same(var set of int: s, var set of int: t) = wcircuit_within(s, t) /\ wcircuit_within(t, s);
+function var bool: wcircuit_same(var set of int: s, var set of int: t) =
+  let {
+    set of int: values = wcircuit_room(s) union wcircuit_room(t);
+    array[int] of var bool: in_s = wcircuit_has(s, values);
+    array[int] of var bool: in_t = wcircuit_has(t, values);
+    var bool: holds = forall(k in index_set(in_s))(in_s[k] = in_t[k]);
+  } in holds;
 
 % Sets are ordered as their sorted lists, so the least value that only one of them has decides.
 % Item k of the result compares the two from the k-th value on.
@@ -74,6 +83,7 @@ function array[int] of var bool: wcircuit_precedes(var set of int: s, var set of
     );
   } in holds;
 
+% These are right in any context. wcircuit_sets_reif.mzn says why their reified forms are not here.
 predicate set_in(var int: x, var set of int: s) = wcircuit_member(x, s);
 predicate set_in(int: x, var set of int: s) = wcircuit_member(x, s);
 predicate set_subset(var set of int: s, var set of int: t) = wcircuit_within(s, t);
@@ -82,15 +92,6 @@ predicate set_ne(var set of int: s, var set of int: t) = not wcircuit_same(s, t)
 predicate set_le(var set of int: s, var set of int: t) = wcircuit_precedes(s, t, true)[1];
 predicate set_lt(var set of int: s, var set of int: t) = wcircuit_precedes(s, t, false)[1];
 predicate set_eq(var set of int: s, var set of int: t) = wcircuit_same(s, t);
-
-predicate set_in_reif(var int: x, var set of int: s, var bool: b) = b <-> wcircuit_member(x, s);
-predicate set_in_reif(int: x, var set of int: s, var bool: b) = b <-> wcircuit_member(x, s);
-predicate set_subset_reif(var set of int: s, var set of int: t, var bool: b) = b <-> wcircuit_within(s, t);
-predicate set_superset_reif(var set of int: s, var set of int: t, var bool: b) = b <-> wcircuit_within(t, s);
-predicate set_ne_reif(var set of int: s, var set of int: t, var bool: b) = b <-> not wcircuit_same(s, t);
-predicate set_le_reif(var set of int: s, var set of int: t, var bool: b) = b <-> wcircuit_precedes(s, t, true)[1];
-predicate set_lt_reif(var set of int: s, var set of int: t, var bool: b) = b <-> wcircuit_precedes(s, t, false)[1];
-predicate set_eq_reif(var set of int: s, var set of int: t, var bool: b) = b <-> wcircuit_same(s, t);
 
 predicate set_card(var set of int: s, var int: x) = x = sum(wcircuit_flags(s));
 

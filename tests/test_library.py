@@ -21,6 +21,16 @@ def test_expressions_equated_to_one_set(compiler, include):
     assert solutions(done) == ["[0, 0, 0, 0]"]
 
 
+def test_a_set_that_equals_its_own_union(compiler):
+    text = 'var set of 1..2: s; var set of 1..2: t; constraint s = s union t; output ["\\(s) \\(t)"];'
+    assert len(solutions(compiler.solve(text, "-a"))) == 3**2
+
+
+def test_a_negated_inclusion_in_an_element_that_may_be_undefined(compiler):
+    text = 'var set of 1..2: s; var 0..2: i; constraint not (s subset [{1}, {2}][i]); output ["\\(s) \\(i)"];'
+    assert len(solutions(compiler.solve(text, "-a"))) == 4 + 2 + 2
+
+
 def test_nosets_keeps_the_differences_right(compiler):
     text = "var set of 1..2: a; var set of 2..3: b; constraint a symdiff b = {1, 3} /\\ b diff a = {3};"
     done = compiler.solve(f'include "nosets.mzn"; {text} output [show([card(a), card(b)])];', "-a")
@@ -31,6 +41,29 @@ def test_a_count_that_implies_a_fine(compiler):
     text = "array[1..2] of var 2..3: t; array[1..2] of var 0..3: u; var bool: fined;"
     text += "constraint sum(i in 1..2)(t[i] + u[i] > 4) >= 1 -> fined; constraint sum(t) + sum(u) >= 9;"
     assert set(solutions(compiler.solve(text + "output [show(fined)];", "-a"))) == {"true"}
+
+
+def test_a_printed_count_is_exact(compiler):
+    text = "array[1..3] of var 0..1: x; var bool: other; var bool: most = sum([own = 1 | own in x]) >= 2;"
+    text += 'constraint other \\/ most; output ["\\(most) \\(sum(x) >= 2)"];'
+    assert set(solutions(compiler.solve(text, "-a"))) == {"false false", "true true"}
+
+
+@pytest.mark.parametrize(("relation", "count"), [("i in s", 4), ("s subset {i}", 4), ("s superset {1, 2}", 6)])
+def test_a_variable_that_denies_a_relation(compiler, relation, count):
+    text = f"var set of 1..2: s; var 1..2: i; var bool: b; constraint b <-> not ({relation});"
+    found = solutions(compiler.solve(text + 'output ["\\(b) \\(i) \\(s)"];', "-a"))
+    assert (len(found), sum(line.startswith("true") for line in found)) == (8, count)
+
+
+@needs_shared
+def test_a_reified_builtin_called_by_name(latest):
+    text = "var set of 1..2: s; var bool: b; constraint set_subset_reif(s, {1}, b); output [show([b, 1 in s, 2 in s])];"
+    assert sorted(solutions(latest.solve(text, "-a"))) == sorted(
+        f"[{without_two}, {one}, {two}]"
+        for one in ["false", "true"]
+        for two, without_two in [("false", "true"), ("true", "false")]
+    )
 
 
 def test_only_the_tested_compiler_gets_half_reified_sums(compiler):

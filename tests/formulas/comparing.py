@@ -17,4 +17,5 @@ def fault(model, compiler):
         return f"{len(wrong)} wrong answers, such as {wrong[0]}"
     if missing := sorted(set(model.solutions) - set(found)):
         return None if model.has_objective and found else f"{len(missing)} missing solutions, such as {missing[0]}"
-    return "a solution is repeated" if found != model.solutions else None
+    # MiniZinc may leave the hidden value of an absent variable free, and so repeat a solution with any solver.
+    return "a solution is repeated" if found != model.solutions and "var opt" not in model.text else None

@@ -47,8 +47,8 @@ class Expressions:
         return range(first, first + count)
 
     def index(self, indices):
-        """Mostly within `indices`."""
-        if self.rng.random() < 0.5:
+        """Mostly within `indices`. A constant always is, because MiniZinc 2.6.4 may crash on one outside."""
+        if "int" in self.variables.kinds.values() and self.rng.random() < 0.5:
             return self.variables.any("int")
         return self.variables.integer(indices)
 
@@ -68,11 +68,11 @@ class Expressions:
 
         return build("{}[" + ", ".join(["{}"] * len(shape)) + "]", cell, array(cells, *index_sets), *subscripts)
 
-    def choice(self, make, depth):
-        return if_then_else(self.boolean(depth), make(depth), make(depth))
-
     def fixed_set(self):
         return constant(self.rng.choice(subsets(self.rng.choice(UNIVERSES))))
+
+    def inhabited_set(self, depth):
+        return apply("{} union {}", operator.or_, self.set(depth), constant(frozenset({self.rng.randint(0, 3)})))
 
     def set(self, depth):
         if depth <= 0 or self.rng.random() < 0.3:
@@ -83,11 +83,10 @@ class Expressions:
                 *[lambda: apply(f"{{}} {name} {{}}", meaning, self.set(depth - 1), self.set(depth - 1))] * 6,
                 lambda: self.element(self.set, 0),
                 lambda: self.element(lambda _: self.fixed_set(), 0),
-                lambda: self.choice(self.set, 0),
+                # MiniZinc 2.10 crashes if neither branch can have a member.
+                lambda: if_then_else(self.atom(0), *self.rng.sample([self.set(0), self.inhabited_set(0)], 2)),
+                # Not array_intersect: MiniZinc 2.6.4 refuses it in a negated or reified context.
                 lambda: apply("array_union({})", lambda sets: frozenset.union(*sets), array(self.several(self.set, 0))),
-                lambda: apply(
-                    "array_intersect({})", lambda sets: frozenset.intersection(*sets), array(self.several(self.set, 0))
-                ),
                 # Not a bare `own`: MiniZinc 2.6.4 cannot print a variable that is defined so.
                 lambda: apply(
                     f"let {{{{ var set of int: own = {{}} }}}} in own {name} {{}}",
@@ -110,7 +109,7 @@ class Expressions:
                 *[lambda: self.count(below)] * 2,
                 lambda: apply(f"{name}({{}})", extreme, array(self.several(self.integer, below))),
                 lambda: self.element(self.integer, 0),
-                lambda: self.choice(self.integer, below),
+                lambda: if_then_else(self.boolean(below), self.integer(below), self.integer(below)),
             ],
             set=[
                 *[lambda: apply("card({})", len, self.set(below))] * 4,
@@ -150,8 +149,9 @@ class Expressions:
     def set_extreme(self, depth):
         """The set always has a member, because MiniZinc 2.6.4 crashes on the least of a fixed empty set."""
         name, extreme = self.pick({"min": min, "max": max})
-        parts = self.set(depth), constant(frozenset({self.rng.randint(0, 3)})), self.integer(0)
-        return condition(f"{name}({{}} union {{}}) = {{}}", lambda s, t, i: extreme(s | t) == i, *parts)
+        return condition(
+            f"{name}({{}}) = {{}}", lambda s, i: extreme(s) == i, self.inhabited_set(depth), self.integer(0)
+        )
 
     def atom(self, depth):
         """A condition that is no connective."""
@@ -201,7 +201,10 @@ class Expressions:
             parts = self.rng.sample([array([inner, self.atom(0)]), array(self.several(self.atom, 0))], 2)
             return condition("clause({}, {})", lambda positive, negative: any(positive) or not all(negative), *parts)
 
-        outer = self.one_of(plain=[*[connected] * 5, counted, counted, clause, lambda: negation(inner)])
+        def denied():
+            return condition("{} <-> {}", operator.eq, self.variables.any("bool"), negation(inner))
+
+        outer = self.one_of(plain=[*[connected] * 5, counted, counted, clause, denied, lambda: negation(inner)])
         return self.in_context(outer, depth - 1) if depth > 0 and self.rng.random() < 0.4 else outer
 
 

@@ -4,9 +4,9 @@ import operator
 import random
 from dataclasses import dataclass
 
-from .expressions import Expressions
+from .expressions import SET_OPERATORS, Expressions
 from .global_constraints import GlobalConstraints
-from .terms import Term, Undefined, condition, literal, require
+from .terms import Term, Undefined, apply, condition, literal, require
 from .variables import UNIVERSES, Variables
 
 ATTEMPTS = 8
@@ -43,7 +43,7 @@ class Draft:
         for _ in range(rng.randint(0 if self.constraints else 1, 3)):
             self.expressions.one_of(
                 plain=[self.add_formula, self.add_formula, self.add_count, self.add_named_formula],
-                set=[self.add_equated_sets, self.add_named_set, self.add_late_news],
+                set=[self.add_equated_sets, self.add_named_set, self.add_late_news, self.add_circular_set],
             )
 
     def add_global(self):
@@ -53,13 +53,20 @@ class Draft:
     def add_formula(self):
         self.constraints.append(self.expressions.boolean(self.rng.randint(1, 2)))
 
-    def add_count(self):
+    def count_condition(self):
         parts = self.expressions.count(0), self.expressions.integer(0)
         name, meaning = self.expressions.pick({">=": operator.ge, "<=": operator.le})
-        self.constraints.append(self.expressions.in_context(condition(f"{{}} {name} {{}}", meaning, *parts), 0))
+        return condition(f"{{}} {name} {{}}", meaning, *parts)
+
+    def add_count(self):
+        self.constraints.append(self.expressions.in_context(self.count_condition(), 0))
 
     def add_named_formula(self):
-        self.variables.define("bool", "bool", self.expressions.boolean(1))
+        """A printed variable must be exact, even if the constraints only ever need it to be true, or false."""
+        formula = self.expressions.boolean(1) if self.rng.random() < 0.6 else self.count_condition()
+        name = self.variables.define("bool", "bool", formula)
+        if self.rng.random() < 0.5:
+            self.constraints.append(self.expressions.in_context(name, 0))
 
     def add_equated_sets(self):
         """Two expressions equal to the same set, so that the compiler meets the same calls twice."""
@@ -83,6 +90,12 @@ class Draft:
         other = self.rng.choice([self.expressions.fixed_set(), self.variables.any("set")])
         name, meaning = self.expressions.pick({"=": operator.eq, "subset": operator.le})
         self.constraints.append(condition(f"{{}} {name} {{}}", meaning, self.variables.any("set"), other))
+
+    def add_circular_set(self):
+        """A set that equals an expression over itself."""
+        own, (name, meaning) = self.variables.any("set"), self.expressions.pick(SET_OPERATORS)
+        combined = apply(f"{{}} {name} {{}}", meaning, *self.rng.sample([own, self.expressions.set(1)], 2))
+        self.constraints.append(condition("{} = {}", operator.eq, *self.rng.sample([own, combined], 2)))
 
     def annotation(self):
         if "set" not in self.topics or self.rng.random() < 0.7:

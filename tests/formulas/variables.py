@@ -54,7 +54,9 @@ class Variables:
 
     def define(self, kind, type_text, term):
         """Declares a variable that equals `term`, whose meaning must be undefined outside the declared domain."""
-        self.definitions[self.declare(kind, type_text, f" = {term.text}")] = term
+        name = self.declare(kind, type_text, f" = {term.text}")
+        self.definitions[name] = term
+        return named(name)
 
     def declare(self, kind, type_text, definition):
         name = f"{kind[0]}{len(self.kinds)}"
