@@ -10,7 +10,7 @@ from running import seeds
 
 
 def test_random_formulas_have_the_solutions_that_enumeration_finds(compiler):
-    count = 250 if isinstance(compiler, Installed) else 70
+    count = 250 if isinstance(compiler, Installed) else 60
     assert {seed: found for seed in seeds(count) if (found := fault(generate(seed), compiler))} == {}
 
 

@@ -37,6 +37,12 @@ def test_nosets_keeps_the_differences_right(compiler):
     assert sorted(solutions(done)) == ["[1, 1]", "[2, 2]"]
 
 
+def test_nosets_shows_the_booleans(compiler):
+    text = 'include "nosets.mzn"; var set of 2..4: a; var set of 1..2: b;'
+    text += "constraint set2bools(a)[4] /\\ set2bools(b, 0..2)[2] /\\ sum(setarray2bools([a, b])) = 2;"
+    assert solutions(compiler.solve(text + "output [show([a, b])];", "-a")) == ["[4..4, 2..2]"]
+
+
 def test_a_count_that_implies_a_fine(compiler):
     text = "array[1..2] of var 2..3: t; array[1..2] of var 0..3: u; var bool: fined;"
     text += "constraint sum(i in 1..2)(t[i] + u[i] > 4) >= 1 -> fined; constraint sum(t) + sum(u) >= 9;"
