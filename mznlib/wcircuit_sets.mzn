@@ -83,7 +83,8 @@ function array[int] of var bool: wcircuit_precedes(var set of int: s, var set of
     );
   } in holds;
 
-% These are right in any context. wcircuit_sets_reif.mzn says why their reified forms are not here.
+% These are right in any context, so their reified forms have no bodies. With one, MiniZinc before 2.8.5 compiles
+% b <-> not p(x) to b <-> not b, and 2.10 can drop another definition of b.
 predicate set_in(var int: x, var set of int: s) = wcircuit_member(x, s);
 predicate set_in(int: x, var set of int: s) = wcircuit_member(x, s);
 predicate set_subset(var set of int: s, var set of int: t) = wcircuit_within(s, t);

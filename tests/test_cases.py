@@ -39,6 +39,7 @@ def test_case(case, flags):
 def test_case_from_the_newest_compiler_as_text_or_json(number, case):
     file = write("model.json" if number % 2 else "model.fzn", flatten_latest(*["--json"] * (number % 2), case).stdout)
     check(case, lambda flag: wcircuit(file, flag))
+    check(case, lambda flag: wcircuit(file, flag, "-f"))
 
 
 GLOBALS = 'include "globals.mzn"; array[1..4] of var 1..4: x; constraint circuit(x) /\\ all_different(x);'

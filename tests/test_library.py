@@ -2,7 +2,7 @@
 
 import pytest
 
-from compilers import LIBRARY, Installed, Latest
+from compilers import LIBRARY, Latest
 from running import needs_shared, solutions, wcircuit, write
 
 IMPLIED_SUMS = "array[1..3] of var 0..3: x; constraint x[1] = 0 \\/ sum(x) <= 4; constraint x[2] = 0 \\/ sum(x) = 3;"
@@ -62,28 +62,13 @@ def test_a_variable_that_denies_a_relation(compiler, relation, count):
     assert (len(found), sum(line.startswith("true") for line in found)) == (8, count)
 
 
-@needs_shared
-def test_a_reified_builtin_called_by_name(latest):
-    text = "var set of 1..2: s; var bool: b; constraint set_subset_reif(s, {1}, b); output [show([b, 1 in s, 2 in s])];"
-    assert sorted(solutions(latest.solve(text, "-a"))) == sorted(
-        f"[{without_two}, {one}, {two}]"
-        for one in ["false", "true"]
-        for two, without_two in [("false", "true"), ("true", "false")]
-    )
+def test_a_defined_variable_that_a_relation_fixes_keeps_its_definition(compiler):
+    text = "var set of 1..0: s; array[1..2] of var 0..1: x; var bool: b = sum(x) != 1; constraint b <-> s = s;"
+    assert sorted(solutions(compiler.solve(text + "output [show(x)];", "-a"))) == ["[0, 0]", "[1, 1]"]
 
 
-def test_only_the_tested_compiler_gets_half_reified_sums(compiler):
+def test_no_compiler_gets_half_reified_sums(compiler):
     flat, _ = compiler.flatten(IMPLIED_SUMS)
-    suffix = "reif" if isinstance(compiler, Installed) else "imp"
-    assert f"constraint int_lin_le_{suffix}(" in flat and f"constraint int_lin_eq_{suffix}(" in flat
-
-
-@needs_shared
-def test_an_untested_version_gets_fully_reified_sums():
-    with Latest() as other:
-        name = "library/redefinitions-2.7.1.mzn"
-        other.files[name] = other.files[name].replace("mzn_compiler_version()", "29007")
-        flat, _ = other.flatten(IMPLIED_SUMS)
     assert "_imp(" not in flat and "int_lin_le_reif(" in flat and "int_lin_eq_reif(" in flat
 
 
