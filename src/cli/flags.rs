@@ -101,7 +101,7 @@ pub struct Flags {
     /// Search first among this percentage of each node's arcs, the densest, and then widen
     #[arg(long, help_heading = OWN, value_name = "PERCENT", value_parser = percentage)]
     pub sparsify: Option<f64>,
-    /// Let no heuristic supply solutions, for comparing fixed searches
+    /// Let no heuristic supply solutions and no annotated search leap, for comparing fixed searches
     #[arg(long, help_heading = OWN)]
     pub strict_search: bool,
     /// Do not look for costs, time windows or vehicles in the model

@@ -25,7 +25,7 @@ pub struct Options {
     /// For a satisfaction problem: how many solutions are wanted. For an optimisation problem it ends the search early.
     pub max_solutions: u64,
     pub free: bool,
-    /// No heuristic may supply solutions.
+    /// No heuristic may supply solutions, and an annotated search asks for no leaps.
     pub strict: bool,
     pub recognises: bool,
     pub seed: u64,

@@ -12,7 +12,7 @@ pub use schedule::post as post_schedule;
 use std::rc::Rc;
 
 use super::Successors;
-use crate::engine::{Domains, Past, Signed};
+use crate::engine::{Domains, Past, Signed, State};
 use crate::graph::Matrix;
 use crate::graph::windows::{NEVER, Windows};
 
@@ -22,6 +22,29 @@ pub struct Clock {
     pub leave: Vec<Signed>,
     pub arrive: Vec<Signed>,
     pub steps: Matrix,
+}
+
+/// Nodes that are each other's best neighbour could raise each other's times in many small steps. So at one search node,
+/// the times of nodes with several arcs left are tightened only so often.
+const MAX_PASSES: u32 = 3;
+const MAX_ROOT_PASSES: u32 = 20;
+
+/// Counts a propagator's runs at the present search node.
+#[derive(Default)]
+struct Passes {
+    node: u64,
+    count: u32,
+}
+
+impl Passes {
+    /// Counts one more, and says whether it is within the limit.
+    fn take_one(&mut self, state: &State) -> bool {
+        if self.node != state.node() {
+            *self = Self { node: state.node(), count: 0 };
+        }
+        self.count = self.count.saturating_add(1);
+        self.count <= if state.level() == 0 { MAX_ROOT_PASSES } else { MAX_PASSES }
+    }
 }
 
 /// A clock that starts at one depot and never runs backward between customers.

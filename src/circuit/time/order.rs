@@ -3,7 +3,7 @@
 
 use std::rc::Rc;
 
-use super::{Clock, Timetable, schedule};
+use super::{Clock, Passes, Timetable, schedule};
 use crate::circuit::Successors;
 use crate::constraints::linear::{self, Sum};
 use crate::constraints::{all_different, boolean};
@@ -87,7 +87,11 @@ pub fn post_order(
         .chain(positions.vars.iter().copied())
         .map(|var| var.on(Events::BOUNDS));
     let triggers: Vec<_> = triggers.chain(graph.triggers(Events::ANY)).collect();
-    engine.add_throttled(TimedPath { timetable: timetable.clone(), positions: positions.clone() }, triggers, throttle);
+    engine.add_throttled(
+        TimedPath { timetable: timetable.clone(), positions: positions.clone(), passes: Passes::default() },
+        triggers,
+        throttle,
+    );
     Ok(())
 }
 
@@ -96,6 +100,7 @@ pub fn post_order(
 struct TimedPath {
     timetable: Rc<Timetable>,
     positions: Rc<Positions>,
+    passes: Passes,
 }
 
 impl Propagator for TimedPath {
@@ -112,6 +117,9 @@ impl Propagator for TimedPath {
     }
 
     fn propagate(&mut self, state: &mut State) -> Outcome {
+        if !self.passes.take_one(state) {
+            return Ok(());
+        }
         let (Clock { graph, leave, arrive, steps }, Positions { root, vars }) =
             (&*self.timetable.clock, &*self.positions);
         let (n, none) = (graph.len(), i128::from(NEVER) << 8);

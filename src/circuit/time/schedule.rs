@@ -2,21 +2,16 @@
 
 use std::rc::Rc;
 
-use super::Clock;
+use super::{Clock, Passes};
 use crate::engine::{
     Atom, Claim, Domains, Engine, Events, Outcome, Past, Priority, Propagator, Rule, Shifted, Signed, State,
 };
-
-/// Nodes that are each other's best neighbour could raise each other's times in many small steps, so at one search
-/// node the times of nodes with several arcs left are tightened only so often.
-const MAX_PASSES: u32 = 3;
-const MAX_ROOT_PASSES: u32 = 20;
 
 pub fn post(engine: &mut Engine, clock: Rc<Clock>) {
     let times = clock.leave.iter().map(|time| time.on_min()).chain(clock.arrive.iter().map(|&time| (-time).on_min()));
     let triggers: Vec<_> = clock.graph.triggers(Events::ANY).chain(times).collect();
     engine.add(
-        Schedule { clock, passes: (u64::MAX, 0), arcs: Vec::new(), entering: Vec::new(), leaving: Vec::new() },
+        Schedule { clock, passes: Passes::default(), arcs: Vec::new(), entering: Vec::new(), leaving: Vec::new() },
         triggers,
     );
 }
@@ -24,8 +19,7 @@ pub fn post(engine: &mut Engine, clock: Rc<Clock>) {
 /// A note is twice the node, plus 1 for its latest departure rather than its earliest arrival.
 struct Schedule {
     clock: Rc<Clock>,
-    /// The search node, and the passes made at it.
-    passes: (u64, u32),
+    passes: Passes,
     arcs: Vec<(usize, usize)>,
     /// For each node: the best time that its arcs allow, and their number.
     entering: Vec<(i128, u32)>,
@@ -44,7 +38,7 @@ impl Propagator for Schedule {
     fn propagate(&mut self, state: &mut State) -> Outcome {
         let Clock { graph, leave, arrive, steps } = &*self.clock;
         let n = graph.len();
-        self.passes = (state.node(), if self.passes.0 == state.node() { self.passes.1 + 1 } else { 0 });
+        let most_arcs = if self.passes.take_one(state) { u32::MAX } else { 1 };
         self.arcs.clear();
         self.arcs.extend(graph.arcs(state));
         state.spend(5 * self.arcs.len() + 10 * n);
@@ -65,8 +59,6 @@ impl Propagator for Schedule {
             self.entering[head] = (self.entering[head].0.min(arrival), self.entering[head].1 + 1);
             self.leaving[tail] = (self.leaving[tail].0.max(deadline - step), self.leaving[tail].1 + 1);
         }
-        let most_arcs =
-            if self.passes.1 < if state.level() == 0 { MAX_ROOT_PASSES } else { MAX_PASSES } { u32::MAX } else { 1 };
         for node in 0..n {
             if (1..=most_arcs).contains(&self.entering[node].1) {
                 state.post(arrive[node].at_least(self.entering[node].0), state.lazy(2 * node))?;

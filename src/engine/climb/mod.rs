@@ -116,6 +116,8 @@ impl Engine {
         let shortcut = self.find_shortcut(&climb, watch.pause);
         let growth = if shortcut.is_some() { self.state.thresholds.first_pause / PAUSE_PER_LOG } else { watch.pause };
         watch.pause = MAX_PAUSE.min(watch.pause + growth);
+        #[cfg(test)]
+        assert!(watch.pause < MAX_PAUSE, "no test propagates for this long, unless a climb is not cut short");
         if let Some(shortcut) = shortcut {
             self.take(shortcut)?;
         }
