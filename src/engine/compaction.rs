@@ -4,13 +4,15 @@
 use super::atom::{Atom, Op};
 use super::reason::{Cause, Reason};
 use super::state::State;
+use super::thresholds::Thresholds;
 
 impl State {
     #[inline]
     pub(super) fn compact_trail_if_due(&mut self) {
         let size = self.history_size();
-        if size > self.thresholds.untouched_trail && self.marks.last().is_some_and(|mark| size > mark.compact_at) {
-            let kept = self.compact_level();
+        if self.marks.last().is_some_and(|mark| size > mark.compact_at) {
+            let Thresholds { short_trail, min_shrinkage, climb_shrinkage, .. } = self.thresholds;
+            let kept = self.compact_level(if size > short_trail { min_shrinkage } else { climb_shrinkage });
             let (level, size) = (self.level() as usize, self.history_size());
             self.marks[level - 1].compact_at = size + self.thresholds.level_room + kept;
         }
@@ -18,7 +20,7 @@ impl State {
 
     /// If most entries of the current level are bounds that have since been passed, replaces the level by its decisions
     /// and its net effect, which blames the decisions. Returns the number of entries that matter.
-    fn compact_level(&mut self) -> usize {
+    fn compact_level(&mut self, shrinkage: usize) -> usize {
         let Some(start) = self.marks.last().map(|mark| mark.trail) else { return 0 };
         let (mut decisions, mut effects) = (Vec::new(), Vec::<Atom>::new());
         for position in start..self.now() {
@@ -33,7 +35,7 @@ impl State {
             }
         }
         let kept = decisions.len() + effects.len();
-        if self.thresholds.min_shrinkage * kept < (self.now() - start) as usize {
+        if shrinkage * kept < (self.now() - start) as usize {
             // Posting the effects again also wakes every propagator that backtracking has set back.
             self.backtrack(self.level() - 1);
             self.open_level();
@@ -65,7 +67,7 @@ mod tests {
     use crate::engine::{Engine, Resolution, Var};
     use crate::model::{Consistency, IntSet, Operator, Relation};
 
-    const UNTOUCHED_TRAIL: usize = crate::engine::thresholds::Thresholds::USUAL.untouched_trail;
+    const SHORT_TRAIL: usize = Thresholds::USUAL.short_trail;
 
     fn at_most(engine: &mut Engine, x: Var, y: Var, rhs: i128, condition: Atom) {
         linear::post_terms(engine, &[(1, x), (-1, y)], Relation::Le, rhs, condition).unwrap();
@@ -87,8 +89,8 @@ mod tests {
         engine.propagate().unwrap();
         engine.decide(on);
         assert!(engine.propagate().is_err());
-        assert!(engine.state.changes() > 2 * UNTOUCHED_TRAIL as u64);
-        assert!(engine.state.history_size() < UNTOUCHED_TRAIL + 100);
+        assert!(engine.state.changes() > 2 * SHORT_TRAIL as u64);
+        assert!(engine.state.history_size() < Thresholds::USUAL.level_room + 100);
         assert_eq!(engine.resolve(0), Resolution::Backjumped);
         assert!(engine.state.is_false(on) && engine.state.bounds(x) == (0, WIDTH));
     }
@@ -110,7 +112,7 @@ mod tests {
                 Ok(()) => engine.decide(x.at_most(engine.state.min(x))),
                 Err(_) => assert_eq!(engine.resolve(0), Resolution::Backjumped),
             }
-            assert!(engine.state.history_size() < 2 * UNTOUCHED_TRAIL);
+            assert!(engine.state.history_size() < 2 * SHORT_TRAIL);
         }
         assert!(engine.state.is_false(on));
         assert!(engine.nogoods() >= WIDTH as u64);

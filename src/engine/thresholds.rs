@@ -9,12 +9,14 @@ pub(super) struct Thresholds {
     pub min_rises: usize,
     /// A shortcut must gain this many times what the climb gained while it was watched.
     pub min_speedup: i128,
-    /// The trail is left alone up to this many entries.
-    pub untouched_trail: usize,
+    /// Up to this many entries, the trail is compacted only for the sake of `climb_shrinkage`.
+    pub short_trail: usize,
     /// The least room that a level has for new entries, when it is opened and after each compaction.
     pub level_room: usize,
     /// A compaction weakens the reasons, so it must shrink the level at least this many times.
     pub min_shrinkage: usize,
+    /// A level that would shrink this many times holds a long climb, which takes quadratic time to analyse.
+    pub climb_shrinkage: usize,
     /// The least room for new literals. Each is inserted into a sorted list, so many unused ones also cost time.
     pub literal_room: usize,
     /// Clauses of two literals are never forgotten, so learned ones past this many are stored like longer clauses.
@@ -29,9 +31,10 @@ impl Thresholds {
         first_pause: 512,
         min_rises: 3,
         min_speedup: 4,
-        untouched_trail: 1 << 18,
+        short_trail: 1 << 18,
         level_room: 1 << 14,
         min_shrinkage: 4,
+        climb_shrinkage: 64,
         literal_room: 1 << 16,
         learned_binaries: 100_000,
         first_clause_limit: 4_000,
@@ -43,9 +46,10 @@ impl Thresholds {
         first_pause: 4,
         min_rises: 1,
         min_speedup: 0,
-        untouched_trail: 0,
+        short_trail: 0,
         level_room: 12,
         min_shrinkage: 1,
+        climb_shrinkage: 1,
         literal_room: 0,
         learned_binaries: 0,
         first_clause_limit: 2,

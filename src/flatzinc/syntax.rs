@@ -10,7 +10,7 @@ pub const MAX_NESTING: usize = 100;
 
 pub const FLOATS_UNSUPPORTED: &str = "float variables are not supported: scale the quantities to integers";
 
-pub const SETS_NEED_THE_LIBRARY: &str = "set variables must be compiled with wcircuit's library, which turns them into Booleans: use `minizinc --solver wcircuit`";
+pub const SETS_NEED_THE_LIBRARY: &str = "set variables must be compiled with wcircuit's library, which turns them into Booleans: use `minizinc --solver wcircuit`, and write `b <-> s subset t` in place of a builtin such as `set_subset_reif`";
 
 /// The grammar has no such word, but MiniZinc writes it. It is read as the largest value that a variable can take.
 pub const INFINITY: &str = "infinity";

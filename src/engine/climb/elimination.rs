@@ -101,7 +101,11 @@ impl<'a> System<'a> {
         let (terms, mut limit) = match &rule.claim {
             Claim::SumAtMost { terms, limit } => (terms.as_slice(), *limit),
             Claim::ReachesOneOf(sources) => {
-                let &[source] = sources.as_slice() else { return None };
+                // A choice between different terms is not linear.
+                let source = *sources.iter().min_by_key(|source| source.offset)?;
+                if sources.iter().any(|other| other.term != source.term) {
+                    return None;
+                }
                 (&[Scaled::new(1, source.term), Scaled::new(-1, term)][..], -source.offset)
             }
         };
