@@ -71,6 +71,7 @@ pub struct Engine {
     nogoods: u64,
     /// For seeking a better reason why a climb fails.
     second_opinions: Throttle,
+    steps: climb::Steps,
     /// Facts learned above a floor, which wait to be posted at the root.
     root_facts: Vec<Atom>,
     /// If present, collects the best learned clauses.
@@ -89,6 +90,7 @@ impl Engine {
             failure_counts: Vec::new(),
             nogoods: 0,
             second_opinions: Throttle::default(),
+            steps: climb::Steps::default(),
             root_facts: Vec::new(),
             lessons: None,
             times_propagators: false,
@@ -161,6 +163,7 @@ impl Engine {
     }
 
     fn run_queue(&mut self, lowest: Priority) -> Outcome {
+        self.cut_steps_short_if_due()?;
         let mut watch = climb::Watch::new(&self.state);
         loop {
             self.state.compact_trail_if_due();
@@ -267,6 +270,7 @@ impl Engine {
             lessons.push(Lesson { atoms: nogood.atoms.iter().map(|&atom| !atom).collect(), glue: nogood.glue });
         }
         self.nogoods += 1;
+        self.count_step(nogood.atoms[0].var);
         self.failure_counts.resize(self.state.slots.len(), 0);
         let state = &mut self.state;
         state.free_literals_if_due();

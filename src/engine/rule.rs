@@ -37,6 +37,16 @@ impl Rule {
     pub fn reaches(term: Signed, offset: i128, premises: Vec<Atom>) -> Self {
         Self { premises, claim: Claim::ReachesOneOf(vec![Shifted { term, offset }]) }
     }
+
+    /// The terms whose lower bounds raise `about`, the term that the rule is about.
+    pub fn sources(&self, about: Signed) -> Vec<Signed> {
+        match &self.claim {
+            Claim::SumAtMost { terms, .. } => {
+                terms.iter().map(|part| part.term).filter(|&term| term != -about).collect()
+            }
+            Claim::ReachesOneOf(choices) => choices.iter().map(|choice| choice.term).collect(),
+        }
+    }
 }
 
 impl Scaled {

@@ -9,6 +9,8 @@ pub(super) struct Thresholds {
     pub min_rises: usize,
     /// A shortcut must gain this many times what the climb gained while it was watched.
     pub min_speedup: i128,
+    /// The failures that narrow one variable before the search is taken to be stepping through its domain.
+    pub min_steps: u64,
     /// Up to this many entries, the trail is compacted only for the sake of `climb_shrinkage`.
     pub short_trail: usize,
     /// The least room that a level has for new entries, when it is opened and after each compaction.
@@ -31,6 +33,7 @@ impl Thresholds {
         first_pause: 512,
         min_rises: 3,
         min_speedup: 4,
+        min_steps: 256,
         short_trail: 1 << 18,
         level_room: 1 << 14,
         min_shrinkage: 4,
@@ -46,6 +49,7 @@ impl Thresholds {
         first_pause: 4,
         min_rises: 1,
         min_speedup: 0,
+        min_steps: 1,
         short_trail: 0,
         level_room: 12,
         min_shrinkage: 1,

@@ -169,7 +169,8 @@ impl<'a> System<'a> {
         }
         columns.into_iter().min_by_key(|(var, column)| {
             let is_scaled = |side: &[usize]| side.iter().any(|&number| self.rows[number].weights[var].abs() > 1);
-            (is_scaled(&column.positive) && is_scaled(&column.negative), column.positive.len() * column.negative.len())
+            let loses_rounding = is_scaled(&column.positive) && is_scaled(&column.negative);
+            (self.climb.focus == Some(*var), loses_rounding, column.positive.len() * column.negative.len())
         })
     }
 

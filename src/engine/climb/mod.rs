@@ -8,13 +8,16 @@
 
 mod elimination;
 mod paths;
+mod steps;
 #[cfg(test)]
 mod tests;
 
 use hashbrown::{HashMap, HashSet};
 
+pub(super) use steps::Steps;
+
 use super::Engine;
-use super::atom::{Atom, Signed};
+use super::atom::{Atom, Signed, Var};
 use super::domains::Domains;
 use super::reason::{Cause, Outcome};
 use super::rule::Rule;
@@ -25,6 +28,8 @@ use super::state::{Rise, State};
 const MAX_PAUSE: u64 = 1 << 21;
 /// Logging slows propagation, so the pauses are this many times as long as the logs.
 const PAUSE_PER_LOG: u64 = 4;
+/// Once the pause has grown this many times, constraints that took no part in the climb are consulted too.
+const STUBBORN: u64 = 8;
 
 /// When one propagation next starts or ends a log.
 pub(super) struct Watch {
@@ -61,6 +66,8 @@ struct Climb {
     climbers: Vec<Climber>,
     positions: HashMap<Signed, usize>,
     min_speedup: i128,
+    /// A variable whose bounds are wanted, so it is eliminated last.
+    focus: Option<Var>,
 }
 
 /// Bounds that follow from the true atoms `because`.
@@ -82,6 +89,11 @@ impl Shortcut {
 }
 
 impl Climb {
+    fn new(climbers: Vec<Climber>, state: &State) -> Self {
+        let positions = climbers.iter().enumerate().map(|(position, climber)| (climber.term, position)).collect();
+        Self { climbers, positions, min_speedup: state.thresholds.min_speedup, focus: None }
+    }
+
     fn position(&self, term: Signed) -> Option<usize> {
         self.positions.get(&term).copied()
     }
@@ -113,7 +125,10 @@ impl Engine {
             return Ok(());
         };
         let climb = self.find_climb(&log);
-        let shortcut = self.find_shortcut(&climb, watch.pause);
+        let mut shortcut = self.find_shortcut(&climb, watch.pause);
+        if shortcut.is_none() && watch.pause >= STUBBORN * self.state.thresholds.first_pause {
+            shortcut = climb.climbers.last().and_then(|last| self.shortcut_around(last.term.var, watch.pause));
+        }
         let growth = if shortcut.is_some() { self.state.thresholds.first_pause / PAUSE_PER_LOG } else { watch.pause };
         watch.pause = MAX_PAUSE.min(watch.pause + growth);
         #[cfg(test)]
@@ -163,8 +178,7 @@ impl Engine {
             histories.into_iter().filter(|(_, history)| history.rises >= self.state.thresholds.min_rises).collect();
         rising.sort_unstable_by_key(|(_, history)| history.last_rise);
         let climbers: Vec<Climber> = rising.into_iter().map(|(term, history)| self.climber(term, &history)).collect();
-        let positions = climbers.iter().enumerate().map(|(position, climber)| (climber.term, position)).collect();
-        Climb { climbers, positions, min_speedup: self.state.thresholds.min_speedup }
+        Climb::new(climbers, &self.state)
     }
 
     fn climber(&self, term: Signed, history: &History) -> Climber {

@@ -268,3 +268,47 @@ fn witness(pushes: &[Push], start: Vec<i64>, ceiling: i64, rng: &mut Rng) -> Opt
     });
     Some([vec![0], values.clone(), switches, minima.collect()].concat())
 }
+
+/// Rows that add up to `0 <= -1` or less, so that no values meet them all.
+fn contradictory_rows(all: &[Var], rng: &mut Rng) -> Vec<(Vec<(i64, Var)>, i64)> {
+    let largest = if rng.bool() { 1 } else { 3 };
+    let (mut totals, mut total_rhs) = (vec![0; all.len()], 0);
+    let mut rows = Vec::new();
+    for _ in 0..rng.usize(1..=3) {
+        let weights: Vec<i64> = all.iter().map(|_| rng.i64(-largest..=largest)).collect();
+        let rhs = rng.i64(-3..=3);
+        totals.iter_mut().zip(&weights).for_each(|(total, weight)| *total += weight);
+        total_rhs += rhs;
+        rows.push((weights.into_iter().zip(all.iter().copied()).collect(), rhs));
+    }
+    rows.push((totals.into_iter().map(|total| -total).zip(all.iter().copied()).collect(), -total_rhs - rng.i64(1..=3)));
+    rows
+}
+
+/// Many of these propagate nothing until some variables are fixed, and then fail for one value after another.
+#[test]
+fn a_search_refutes_any_small_linear_contradiction() {
+    const FEW_FAILURES: u64 = 100_000;
+    for_seeds(300, |rng| {
+        let mut engine = Engine::new();
+        let all: Vec<Var> = (0..rng.usize(3..=5)).map(|_| vars::<1>(&mut engine, 0, WIDE)[0]).collect();
+        let on = vars::<1>(&mut engine, 0, 1)[0].at_least(1);
+        for (terms, rhs) in contradictory_rows(&all, rng) {
+            at_most(&mut engine, &terms, rhs, on).unwrap();
+        }
+        let order: Vec<Signed> = all.iter().map(|&var| Signed { var, negated: rng.bool() }).collect();
+        while !engine.state.is_false(on) {
+            if engine.propagate().is_err() {
+                assert_eq!(engine.resolve(0), Resolution::Backjumped);
+                assert!(engine.nogoods() < FEW_FAILURES);
+                continue;
+            }
+            let least_values = order.iter().map(|&x| x.at_most(engine.state.min(x)));
+            if let Some(atom) = [on].into_iter().chain(least_values).find(|&atom| engine.state.is_open(atom)) {
+                engine.decide(atom);
+            } else {
+                assert!(engine.state.is_false(on), "a contradiction has a solution");
+            }
+        }
+    });
+}
