@@ -54,6 +54,12 @@ impl Reader<'_, '_> {
         }
     }
 
+    fn check_strategy(&mut self, strategy: &Expr) {
+        if !strategy.is_name("complete") {
+            self.ignore(parts(strategy).0);
+        }
+    }
+
     fn read(&mut self, annotation: &Expr) -> Result<(), String> {
         if let Some(restarts) = self.restarts(annotation)? {
             self.scope.model.annotations.restarts = Some(restarts);
@@ -79,7 +85,7 @@ impl Reader<'_, '_> {
                     var_choice: self.var_choice(parts(var_choice).0),
                     value_choice: self.value_choice(parts(value_choice).0),
                 };
-                strategy.iter().filter(|name| !name.is_name("complete")).for_each(|name| self.ignore(parts(name).0));
+                strategy.iter().for_each(|name| self.check_strategy(name));
                 self.scope.model.annotations.phases.push(phase);
             }
             ("wcircuit_set_search", [flags, members, sizes, var_choice, value_choice, strategy]) => {
@@ -89,9 +95,7 @@ impl Reader<'_, '_> {
                     .ok_or("wcircuit_set_search needs a flag for each member, and the members of each set ascending")?;
                 let var_choice = self.var_choice(parts(var_choice).0);
                 let value_choice = self.value_choice(parts(value_choice).0);
-                if !strategy.is_name("complete") {
-                    self.ignore(parts(strategy).0);
-                }
+                self.check_strategy(strategy);
                 self.scope.model.annotations.phases.push(Phase::Sets { flags, members, var_choice, value_choice });
             }
             ("circuit_search", [succ, branching]) => {

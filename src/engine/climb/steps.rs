@@ -56,12 +56,17 @@ impl Engine {
 
     /// A contradiction, or a bound that saves many more than `steps`, from the constraints near `var`.
     pub(super) fn shortcut_around(&self, var: Var, steps: u64) -> Option<Shortcut> {
-        let eliminate = |bounds| elimination::shortcut(&self.climb_around(var, steps, bounds), self, steps as usize);
-        eliminate(Bounds::AtRoot).or_else(|| eliminate(Bounds::Present))
+        let mut climb = self.climb_around(var, steps);
+        [Bounds::AtRoot, Bounds::Present].into_iter().find_map(|bounds| {
+            for climber in &mut climb.climbers {
+                climber.other_rules = vec![self.floor_of(climber.term, bounds)];
+            }
+            elimination::shortcut(&climb, self, steps as usize)
+        })
     }
 
     /// Treats both bounds of every variable that rules connect to `var` as having just climbed by `steps`.
-    fn climb_around(&self, var: Var, steps: u64, bounds: Bounds) -> Climb {
+    fn climb_around(&self, var: Var, steps: u64) -> Climb {
         let propagators = self.busiest_propagators();
         let mut climbers = Vec::new();
         let mut seen = BTreeSet::from([var]);
@@ -76,12 +81,7 @@ impl Engine {
                     }
                 }
                 let start = self.state.min(term).saturating_sub_unsigned(steps);
-                climbers.push(Climber {
-                    term,
-                    start,
-                    last_rules: rules,
-                    other_rules: vec![self.floor_of(term, bounds)],
-                });
+                climbers.push(Climber { term, start, last_rules: rules, other_rules: Vec::new() });
             }
         }
         Climb { focus: Some(var), ..Climb::new(climbers, &self.state) }
