@@ -8,7 +8,9 @@ use std::rc::Rc;
 
 use super::Successors;
 use crate::constraints::{boolean, linear};
-use crate::engine::{Atom, Conflict, Domains, Engine, Events, Outcome, Reason, State, Trigger, Var};
+use crate::engine::{
+    Atom, Conflict, Domains, Engine, Events, Outcome, Reason, State, Trigger, Var,
+};
 use crate::graph::Matrix;
 use crate::model::{IntSet, Relation};
 use crate::relax::lp::{Block, Range};
@@ -42,13 +44,18 @@ enum Meaning {
 }
 
 /// The one node at which the costs between `nodes` are not symmetric, if there is just one; `Err` if there are more.
-pub fn asymmetric_node(nodes: &[usize], differs: impl Fn(usize, usize) -> bool) -> Result<Option<usize>, ()> {
+pub fn asymmetric_node(
+    nodes: &[usize],
+    differs: impl Fn(usize, usize) -> bool,
+) -> Result<Option<usize>, ()> {
     let mut pairs = nodes
         .iter()
         .enumerate()
         .flat_map(|(at, &a)| nodes[..at].iter().map(move |&b| (a, b)))
         .filter(|&(a, b)| differs(a, b));
-    let Some((a, b)) = pairs.next() else { return Ok(None) };
+    let Some((a, b)) = pairs.next() else {
+        return Ok(None);
+    };
     let mut candidates = vec![a, b];
     for (a, b) in pairs {
         candidates.retain(|&node| node == a || node == b);
@@ -60,13 +67,21 @@ pub fn asymmetric_node(nodes: &[usize], differs: impl Fn(usize, usize) -> bool) 
 impl Network {
     pub fn directed(graph: Rc<Successors>, costs: Matrix) -> Self {
         let n = graph.len();
-        Self { graph, costs, degrees: Degrees::new(n, |_| true), nodes: (0..n).collect(), depot: None, twinned: None }
+        Self {
+            graph,
+            costs,
+            degrees: Degrees::new(n, |_| true),
+            nodes: (0..n).collect(),
+            depot: None,
+            twinned: None,
+        }
     }
 
     /// Uses edges if the live arcs allow it.
     pub fn for_tour(graph: Rc<Successors>, costs: Matrix, domains: &Domains) -> Self {
         let mut network = Self::directed(graph, costs);
-        if let Ok(twinned) = asymmetric_node(&network.nodes, |a, b| network.differs(domains, a, b)) {
+        if let Ok(twinned) = asymmetric_node(&network.nodes, |a, b| network.differs(domains, a, b))
+        {
             network.twinned = twinned;
             network.nodes.extend(twinned);
             network.degrees = Degrees::new(network.nodes.len(), |_| false);
@@ -75,7 +90,9 @@ impl Network {
     }
 
     fn differs(&self, domains: &Domains, a: usize, b: usize) -> bool {
-        self.costs.at(a, b) != self.costs.at(b, a) && self.graph.has(domains, a, b) && self.graph.has(domains, b, a)
+        self.costs.at(a, b) != self.costs.at(b, a)
+            && self.graph.has(domains, a, b)
+            && self.graph.has(domains, b, a)
     }
 
     pub fn for_fleet(
@@ -84,41 +101,79 @@ impl Network {
         costs: Matrix,
         is_depot: &[bool],
     ) -> Result<Self, Conflict> {
-        let (copies, customers): (Vec<usize>, Vec<usize>) = (0..graph.len()).partition(|&node| is_depot[node]);
+        let (copies, customers): (Vec<usize>, Vec<usize>) =
+            (0..graph.len()).partition(|&node| is_depot[node]);
         let nodes: Vec<usize> = copies[..1].iter().chain(&customers).copied().collect();
-        let mut network = Self { nodes, ..Self::directed(graph.clone(), costs) };
-        let leads_to = |copy: usize, depot: bool| graph.heads(&engine.state, copy).any(|head| is_depot[head] == depot);
-        let count = |test: &dyn Fn(usize) -> bool| copies.iter().filter(|&&copy| test(copy)).count() as i32;
-        let routes = (count(&|copy| !leads_to(copy, true)), count(&|copy| leads_to(copy, false)));
-        network.depot = Some(Depot { copies: copies.clone(), uses: Vec::new(), routes });
-        let directed = asymmetric_node(&customers, |a, b| network.differs(&engine.state, a, b)) != Ok(None);
+        let mut network = Self {
+            nodes,
+            ..Self::directed(graph.clone(), costs)
+        };
+        let leads_to = |copy: usize, depot: bool| {
+            graph
+                .heads(&engine.state, copy)
+                .any(|head| is_depot[head] == depot)
+        };
+        let count =
+            |test: &dyn Fn(usize) -> bool| copies.iter().filter(|&&copy| test(copy)).count() as i32;
+        let routes = (
+            count(&|copy| !leads_to(copy, true)),
+            count(&|copy| leads_to(copy, false)),
+        );
+        network.depot = Some(Depot {
+            copies: copies.clone(),
+            uses: Vec::new(),
+            routes,
+        });
+        let directed =
+            asymmetric_node(&customers, |a, b| network.differs(&engine.state, a, b)) != Ok(None);
         let cheapest = |a, b| network.cheapest(&engine.state, &network.costs, a, b);
         let splits_depot = directed
-            || (1..network.nodes.len())
-                .any(|node| cheapest(0, node).zip(cheapest(node, 0)).is_some_and(|(a, b)| a != b));
-        network.degrees = Degrees::new(network.nodes.len(), |node| directed || (node == 0 && splits_depot));
+            || (1..network.nodes.len()).any(|node| {
+                cheapest(0, node)
+                    .zip(cheapest(node, 0))
+                    .is_some_and(|(a, b)| a != b)
+            });
+        network.degrees = Degrees::new(network.nodes.len(), |node| {
+            directed || (node == 0 && splits_depot)
+        });
         let mut uses = vec![[Var::ZERO; 2]];
         for &customer in &customers {
             let [first, last] = [boolean::new_bool(engine), boolean::new_bool(engine)];
             boolean::post_any_iff(
                 engine,
-                &copies.iter().map(|&copy| graph.arc(copy, customer)).collect::<Vec<_>>(),
+                &copies
+                    .iter()
+                    .map(|&copy| graph.arc(copy, customer))
+                    .collect::<Vec<_>>(),
                 first,
             )?;
             boolean::post_any_iff(
                 engine,
-                &copies.iter().map(|&copy| graph.arc(customer, copy)).collect::<Vec<_>>(),
+                &copies
+                    .iter()
+                    .map(|&copy| graph.arc(customer, copy))
+                    .collect::<Vec<_>>(),
                 last,
             )?;
             uses.push(if splits_depot {
                 [first.var, last.var]
             } else {
                 let both = engine.state.new_var(&IntSet::range(0, 2));
-                linear::post_terms(engine, &[(1, first.var), (1, last.var), (-1, both)], Relation::Eq, 0, Atom::TRUE)?;
+                linear::post_terms(
+                    engine,
+                    &[(1, first.var), (1, last.var), (-1, both)],
+                    Relation::Eq,
+                    0,
+                    Atom::TRUE,
+                )?;
                 [both; 2]
             });
         }
-        network.depot = Some(Depot { copies, uses, routes });
+        network.depot = Some(Depot {
+            copies,
+            uses,
+            routes,
+        });
         Ok(network)
     }
 
@@ -131,16 +186,37 @@ impl Network {
     }
 
     pub fn triggers(&self) -> Vec<Trigger> {
-        let counts = self.depot.iter().flat_map(|depot| &depot.uses).flatten().map(|var| var.on(Events::BOUNDS));
+        let counts = self
+            .depot
+            .iter()
+            .flat_map(|depot| &depot.uses)
+            .flatten()
+            .map(|var| var.on(Events::BOUNDS));
         self.graph.triggers(Events::ANY).chain(counts).collect()
     }
 
     /// For each degree constraint, the least and the greatest number of links.
     pub fn degree_bounds(&self) -> Vec<(i32, i32)> {
-        let mut bounds: Vec<_> = self.degrees.targets().iter().map(|&target| (target, target)).collect();
-        if let Some(Depot { routes: (least, most), .. }) = self.depot {
-            for at in self.degrees.of(Link { tail: 0, head: 0, cost: 0 }) {
-                bounds[at] = (least * self.degrees.targets()[at], most * self.degrees.targets()[at]);
+        let mut bounds: Vec<_> = self
+            .degrees
+            .targets()
+            .iter()
+            .map(|&target| (target, target))
+            .collect();
+        if let Some(Depot {
+            routes: (least, most),
+            ..
+        }) = self.depot
+        {
+            for at in self.degrees.of(Link {
+                tail: 0,
+                head: 0,
+                cost: 0,
+            }) {
+                bounds[at] = (
+                    least * self.degrees.targets()[at],
+                    most * self.degrees.targets()[at],
+                );
             }
         }
         bounds
@@ -152,68 +228,122 @@ impl Network {
         let least = |&copy: &usize| {
             self.graph
                 .heads(domains, copy)
-                .map(|head| if copies.contains(&head) { costs.at(copy, head) } else { 0 })
+                .map(|head| {
+                    if copies.contains(&head) {
+                        costs.at(copy, head)
+                    } else {
+                        0
+                    }
+                })
                 .min()
         };
         copies.iter().filter_map(least).map(i128::from).sum()
     }
 
     /// The least entry among the live arcs from one node here to another.
-    fn cheapest(&self, domains: &Domains, matrix: &Matrix, tail: usize, head: usize) -> Option<i64> {
+    fn cheapest(
+        &self,
+        domains: &Domains,
+        matrix: &Matrix,
+        tail: usize,
+        head: usize,
+    ) -> Option<i64> {
         let copies = |node: usize| match &self.depot {
             Some(depot) if node == 0 => &depot.copies[..],
             _ => &self.nodes[node..=node],
         };
-        let arcs = copies(tail).iter().flat_map(|&a| copies(head).iter().map(move |&b| (a, b)));
-        arcs.filter(|&(a, b)| self.graph.has(domains, a, b)).map(|(a, b)| matrix.at(a, b)).min()
+        let arcs = copies(tail)
+            .iter()
+            .flat_map(|&a| copies(head).iter().map(move |&b| (a, b)));
+        arcs.filter(|&(a, b)| self.graph.has(domains, a, b))
+            .map(|(a, b)| matrix.at(a, b))
+            .min()
     }
 
     /// The same for a link. The two directions of an edge at the depot can come to differ, as the arcs of its copies die.
-    fn least_on_link(&self, domains: &Domains, matrix: &Matrix, tail: usize, head: usize) -> Option<i64> {
-        let reverse = self.cheapest(domains, matrix, head, tail).filter(|_| self.is_edge(tail, head));
-        self.cheapest(domains, matrix, tail, head).into_iter().chain(reverse).min()
+    fn least_on_link(
+        &self,
+        domains: &Domains,
+        matrix: &Matrix,
+        tail: usize,
+        head: usize,
+    ) -> Option<i64> {
+        let reverse = self
+            .cheapest(domains, matrix, head, tail)
+            .filter(|_| self.is_edge(tail, head));
+        self.cheapest(domains, matrix, tail, head)
+            .into_iter()
+            .chain(reverse)
+            .min()
     }
 
     pub fn is_edge(&self, tail: usize, head: usize) -> bool {
-        [tail, head].iter().all(|&node| !self.degrees.is_split(node) && self.twinned != Some(self.nodes[node]))
+        [tail, head]
+            .iter()
+            .all(|&node| !self.degrees.is_split(node) && self.twinned != Some(self.nodes[node]))
     }
 
     /// The node here that the arcs into a node of the circuit lead to. There must be no depot.
     fn entrance(&self, node: usize) -> usize {
-        if self.twinned == Some(node) { self.len() - 1 } else { node }
+        if self.twinned == Some(node) {
+            self.len() - 1
+        } else {
+            node
+        }
     }
 
     /// The link that a live arc of the circuit is part of, as a term of a cut. A dead arc has none: the loop at a node
     /// with a twin would be taken for the edge that ties the two. There must be no depot.
-    pub fn block(&self, domains: &Domains, (tail, head): (usize, usize), coefficient: i32) -> Option<Block> {
+    pub fn block(
+        &self,
+        domains: &Domains,
+        (tail, head): (usize, usize),
+        coefficient: i32,
+    ) -> Option<Block> {
         if !self.graph.has(domains, tail, head) {
             return None;
         }
-        let block = if self.is_edge(tail, head) { Block::edge } else { Block::arc };
+        let block = if self.is_edge(tail, head) {
+            Block::edge
+        } else {
+            Block::arc
+        };
         Some(block(tail as u32, self.entrance(head) as u32, coefficient))
     }
 
     /// A matrix over the circuit's nodes as one over the nodes here, which understates no link.
     pub fn project(&self, domains: &Domains, matrix: &Matrix) -> Matrix {
-        Matrix::from_fn(self.len(), |a, b| self.least_on_link(domains, matrix, a, b).unwrap_or(0))
+        Matrix::from_fn(self.len(), |a, b| {
+            self.least_on_link(domains, matrix, a, b).unwrap_or(0)
+        })
     }
 
     /// The live links. In a directed network without a depot, they come in the order of their tails.
     pub fn links(&self, domains: &Domains) -> Vec<Link> {
-        let link = |tail: usize, head: usize, cost: i64| Link { tail: tail as u32, head: head as u32, cost };
+        let link = |tail: usize, head: usize, cost: i64| Link {
+            tail: tail as u32,
+            head: head as u32,
+            cost,
+        };
         if self.depot.is_none() {
             let arcs = self
                 .graph
                 .arcs(domains)
                 .filter(|&(a, b)| a < b || !self.is_edge(a, b) || !self.graph.has(domains, b, a));
             let tie = self.twinned.map(|node| link(node, self.entrance(node), 0));
-            return arcs.map(|(a, b)| link(a, self.entrance(b), self.costs.at(a, b))).chain(tie).collect();
+            return arcs
+                .map(|(a, b)| link(a, self.entrance(b), self.costs.at(a, b)))
+                .chain(tie)
+                .collect();
         }
         let cheapest = |a, b| self.cheapest(domains, &self.costs, a, b);
         let pairs = (0..self.len()).flat_map(|a| (0..self.len()).map(move |b| (a, b)));
-        let pairs = pairs.filter(|&(a, b)| a < b || (a > b && (!self.is_edge(a, b) || cheapest(b, a).is_none())));
+        let pairs = pairs.filter(|&(a, b)| {
+            a < b || (a > b && (!self.is_edge(a, b) || cheapest(b, a).is_none()))
+        });
         let live = pairs.filter(|&(a, b)| cheapest(a, b).is_some());
-        live.filter_map(|(a, b)| Some(link(a, b, self.least_on_link(domains, &self.costs, a, b)?))).collect()
+        live.filter_map(|(a, b)| Some(link(a, b, self.least_on_link(domains, &self.costs, a, b)?)))
+            .collect()
     }
 
     #[inline]
@@ -231,7 +361,9 @@ impl Network {
     pub fn range(&self, domains: &Domains, link: Link) -> Range {
         let graph = &self.graph;
         match self.meaning(link) {
-            Meaning::Arc(a, b) if graph.has(domains, a, b) => (domains.is_fixed(graph.vars[a]).into(), 1),
+            Meaning::Arc(a, b) if graph.has(domains, a, b) => {
+                (domains.is_fixed(graph.vars[a]).into(), 1)
+            }
             Meaning::Edge(a, b) if graph.has(domains, a, b) || graph.has(domains, b, a) => {
                 (graph.edge_witness(domains, a, b).is_some().into(), 1)
             }
@@ -267,20 +399,32 @@ impl Network {
     }
 
     pub fn remove(&self, state: &mut State, link: Link, reason: Reason) -> Outcome {
-        self.at_most(link, 0).into_iter().try_for_each(|atom| state.post(atom, reason))
+        self.at_most(link, 0)
+            .into_iter()
+            .try_for_each(|atom| state.post(atom, reason))
     }
 
     /// The true atoms behind the link's lower bound, or its upper bound, and how far that has moved since the root.
     pub fn explain_range(&self, domains: &Domains, link: Link, upper: bool) -> ([Atom; 2], i64) {
         let (min, max) = self.range(domains, link);
         match self.meaning(link) {
-            Meaning::Count(var) if upper => (self.at_most(link, max), domains.root_max(var) - i64::from(max)),
-            Meaning::Count(var) => ([var.at_least(min), Atom::TRUE], i64::from(min) - domains.root_min(var)),
+            Meaning::Count(var) if upper => (
+                self.at_most(link, max),
+                domains.root_max(var) - i64::from(max),
+            ),
+            Meaning::Count(var) => (
+                [var.at_least(min), Atom::TRUE],
+                i64::from(min) - domains.root_min(var),
+            ),
             _ if upper && max == 0 => (self.at_most(link, 0), 1),
             Meaning::Arc(a, b) if !upper && min == 1 => ([self.graph.arc(a, b), Atom::TRUE], 1),
-            Meaning::Edge(a, b) if !upper && min == 1 => {
-                ([self.graph.edge_witness(domains, a, b).unwrap_or(Atom::TRUE), Atom::TRUE], 1)
-            }
+            Meaning::Edge(a, b) if !upper && min == 1 => (
+                [
+                    self.graph.edge_witness(domains, a, b).unwrap_or(Atom::TRUE),
+                    Atom::TRUE,
+                ],
+                1,
+            ),
             _ => ([Atom::TRUE; 2], 0),
         }
     }

@@ -15,7 +15,11 @@ pub struct Successors {
 
 impl Successors {
     pub fn new(vars: Vec<Var>, first: i64) -> Self {
-        Self { edges: RefCell::new(vec![Vec::new(); vars.len()]), vars, first }
+        Self {
+            edges: RefCell::new(vec![Vec::new(); vars.len()]),
+            vars,
+            first,
+        }
     }
 
     #[inline]
@@ -25,7 +29,11 @@ impl Successors {
 
     #[inline]
     pub fn of(&self, node: usize) -> Index {
-        Index { var: self.vars[node], first: self.first, len: self.len() }
+        Index {
+            var: self.vars[node],
+            first: self.first,
+            len: self.len(),
+        }
     }
 
     #[inline]
@@ -48,16 +56,24 @@ impl Successors {
     }
 
     #[inline]
-    pub fn heads<'a>(&self, domains: &'a Domains, node: usize) -> impl Iterator<Item = usize> + use<'a> {
+    pub fn heads<'a>(
+        &self,
+        domains: &'a Domains,
+        node: usize,
+    ) -> impl Iterator<Item = usize> + use<'a> {
         self.of(node).positions(domains)
     }
 
     pub fn arcs<'a>(&'a self, domains: &'a Domains) -> impl Iterator<Item = (usize, usize)> + 'a {
-        (0..self.len()).flat_map(move |tail| self.heads(domains, tail).map(move |head| (tail, head)))
+        (0..self.len())
+            .flat_map(move |tail| self.heads(domains, tail).map(move |head| (tail, head)))
     }
 
     pub fn arc_count(&self, domains: &Domains) -> usize {
-        self.vars.iter().map(|&var| domains.size(var) as usize).sum()
+        self.vars
+            .iter()
+            .map(|&var| domains.size(var) as usize)
+            .sum()
     }
 
     pub fn snapshot(&self, state: &mut State, graph: &mut Adjacency) {
@@ -71,22 +87,35 @@ impl Successors {
 
     /// The successor of each node in a solution.
     pub fn tour_in(&self, values: &[i64]) -> Vec<usize> {
-        self.vars.iter().map(|var| (values[var.index()] - self.first) as usize).collect()
+        self.vars
+            .iter()
+            .map(|var| (values[var.index()] - self.first) as usize)
+            .collect()
     }
 
     pub fn atoms_of(&self, successors: &[usize]) -> Vec<Atom> {
-        successors.iter().enumerate().map(|(tail, &head)| self.arc(tail, head)).collect()
+        successors
+            .iter()
+            .enumerate()
+            .map(|(tail, &head)| self.arc(tail, head))
+            .collect()
     }
 
     #[inline]
     fn known_edge(&self, a: usize, b: usize) -> Option<Atom> {
-        self.edges.borrow()[a.min(b)].iter().find(|edge| edge.0 as usize == a.max(b)).map(|edge| edge.1)
+        self.edges.borrow()[a.min(b)]
+            .iter()
+            .find(|edge| edge.0 as usize == a.max(b))
+            .map(|edge| edge.1)
     }
 
     /// A true atom by which the edge is used, in one direction or the other.
     #[inline]
     pub fn edge_witness(&self, domains: &Domains, a: usize, b: usize) -> Option<Atom> {
-        self.known_edge(a, b).into_iter().chain([self.arc(a, b), self.arc(b, a)]).find(|&atom| domains.is_true(atom))
+        self.known_edge(a, b)
+            .into_iter()
+            .chain([self.arc(a, b), self.arc(b, a)])
+            .find(|&atom| domains.is_true(atom))
     }
 
     /// An atom that says that the edge is used. Its Boolean is made only when the edge is open, and first needed.
@@ -100,7 +129,10 @@ impl Successors {
                 return other;
             }
         }
-        debug_assert!(!state.is_false(forward) || !state.is_false(backward), "the edge is gone");
+        debug_assert!(
+            !state.is_false(forward) || !state.is_false(backward),
+            "the edge is gone"
+        );
         let atom = state.new_disjunction(forward, backward);
         self.edges.borrow_mut()[a.min(b)].push((a.max(b) as u32, atom));
         atom
@@ -112,27 +144,52 @@ impl Successors {
             .borrow()
             .iter()
             .enumerate()
-            .find_map(|(a, edges)| edges.iter().find(|edge| edge.1.var == var).map(|edge| (a, edge.0 as usize)))
+            .find_map(|(a, edges)| {
+                edges
+                    .iter()
+                    .find(|edge| edge.1.var == var)
+                    .map(|edge| (a, edge.0 as usize))
+            })
     }
 
     /// The nodes that could be reached from `start`, along the arcs or against them, through nodes that pass.
-    pub fn reached(&self, past: Past, start: usize, forward: bool, passes: impl Fn(usize) -> bool) -> Vec<bool> {
+    pub fn reached(
+        &self,
+        past: Past,
+        start: usize,
+        forward: bool,
+        passes: impl Fn(usize) -> bool,
+    ) -> Vec<bool> {
         let mut reached = vec![false; self.len()];
-        let mut unreached: Vec<usize> = (0..self.len()).filter(|&node| node != start && passes(node)).collect();
+        let mut unreached: Vec<usize> = (0..self.len())
+            .filter(|&node| node != start && passes(node))
+            .collect();
         let mut pending = vec![start];
         while let Some(node) = pending.pop() {
             reached[node] = true;
             pending.extend(unreached.extract_if(.., |&mut other| {
-                if forward { self.had(past, node, other) } else { self.had(past, other, node) }
+                if forward {
+                    self.had(past, node, other)
+                } else {
+                    self.had(past, other, node)
+                }
             }));
         }
         reached
     }
 
     /// Adds atoms that say that no arc from `tail` led to one of `heads`.
-    pub fn explain_absent(&self, past: Past, tail: usize, heads: impl Iterator<Item = usize>, reason: &mut Vec<Atom>) {
-        let mut gone =
-            heads.map(|head| !self.arc(tail, head)).filter(|&atom| past.domains.level_of(atom) > 0).peekable();
+    pub fn explain_absent(
+        &self,
+        past: Past,
+        tail: usize,
+        heads: impl Iterator<Item = usize>,
+        reason: &mut Vec<Atom>,
+    ) {
+        let mut gone = heads
+            .map(|head| !self.arc(tail, head))
+            .filter(|&atom| past.domains.level_of(atom) > 0)
+            .peekable();
         let Some(first) = gone.next() else { return };
         let value = past.min(self.vars[tail]);
         if gone.peek().is_some() && value == past.max(self.vars[tail]) {

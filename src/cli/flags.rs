@@ -16,7 +16,12 @@ const THREADS_ON_ANY_MACHINE: usize = 16;
 
 /// A MiniZinc solver for routing.
 #[derive(Parser)]
-#[command(version, args_conflicts_with_subcommands = true, subcommand_negates_reqs = true, args_override_self = true)]
+#[command(
+    version,
+    args_conflicts_with_subcommands = true,
+    subcommand_negates_reqs = true,
+    args_override_self = true
+)]
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Option<Command>,
@@ -77,10 +82,21 @@ pub struct Flags {
     #[arg(short = 'p', long = "parallel", value_name = "N", default_value_t = 1)]
     threads: usize,
     /// The random seed
-    #[arg(short = 'r', long = "random-seed", value_name = "N", default_value_t = 0, allow_negative_numbers = true)]
+    #[arg(
+        short = 'r',
+        long = "random-seed",
+        value_name = "N",
+        default_value_t = 0,
+        allow_negative_numbers = true
+    )]
     pub seed: i128,
     /// The time limit in milliseconds; 0 means none, and a negative one has expired
-    #[arg(short = 't', long = "time-limit", value_name = "MS", allow_negative_numbers = true)]
+    #[arg(
+        short = 't',
+        long = "time-limit",
+        value_name = "MS",
+        allow_negative_numbers = true
+    )]
     time_limit: Option<i128>,
 
     /// The bounds on a circuit's cost, separated by commas
@@ -132,7 +148,11 @@ fn percentage(text: &str) -> Result<f64, String> {
 }
 
 fn granted_threads(wanted: usize, cores: usize) -> usize {
-    if wanted == 0 { cores } else { wanted.min(cores.max(THREADS_ON_ANY_MACHINE)) }
+    if wanted == 0 {
+        cores
+    } else {
+        wanted.min(cores.max(THREADS_ON_ANY_MACHINE))
+    }
 }
 
 impl Flags {
@@ -155,9 +175,16 @@ impl Flags {
     }
 
     pub fn options(&self, model: &Model) -> Options {
-        let by_default = if self.all || model.objective.is_some() { u64::MAX } else { 1 };
+        let by_default = if self.all || model.objective.is_some() {
+            u64::MAX
+        } else {
+            1
+        };
         Options {
-            max_solutions: self.count.map_or(by_default, |count| if count == 0 { u64::MAX } else { count }),
+            max_solutions: self.count.map_or(
+                by_default,
+                |count| if count == 0 { u64::MAX } else { count },
+            ),
             free: self.free,
             strict: self.strict_search,
             recognises: !self.no_recognition,
@@ -183,7 +210,13 @@ mod tests {
 
     #[test]
     fn threads_are_capped_by_the_cores_or_sixteen() {
-        assert_eq!([0, 1, 16, 17, 1000].map(|wanted| granted_threads(wanted, 2)), [2, 1, 16, 16, 16]);
-        assert_eq!([0, 1, 17, 1000].map(|wanted| granted_threads(wanted, 64)), [64, 1, 17, 64]);
+        assert_eq!(
+            [0, 1, 16, 17, 1000].map(|wanted| granted_threads(wanted, 2)),
+            [2, 1, 16, 16, 16]
+        );
+        assert_eq!(
+            [0, 1, 17, 1000].map(|wanted| granted_threads(wanted, 64)),
+            [64, 1, 17, 64]
+        );
     }
 }

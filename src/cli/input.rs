@@ -18,13 +18,23 @@ pub struct Problem {
 }
 
 fn located(path: &Path, diagnostic: &Diagnostic) -> String {
-    format!("{}:{}: {}", path.display(), diagnostic.line, diagnostic.message)
+    format!(
+        "{}:{}: {}",
+        path.display(),
+        diagnostic.line,
+        diagnostic.message
+    )
 }
 
 fn contents(path: &Path) -> Result<(Format, Vec<u8>)> {
     let read = || {
         let (file, mut bytes) = (std::fs::File::open(path)?, Vec::new());
-        let too_large = || anyhow!("it is larger than the limit of {} GiB", MAX_FILE_BYTES >> 30);
+        let too_large = || {
+            anyhow!(
+                "it is larger than the limit of {} GiB",
+                MAX_FILE_BYTES >> 30
+            )
+        };
         let size = file.metadata()?.len();
         ensure!(size <= MAX_FILE_BYTES, too_large());
         bytes.try_reserve_exact(size as usize)?;
@@ -35,7 +45,8 @@ fn contents(path: &Path) -> Result<(Format, Vec<u8>)> {
     };
     let bytes = read().with_context(|| format!("cannot read {}", path.display()))?;
     ensure!(
-        path.extension().is_none_or(|own| own != "mzn" && own != "dzn"),
+        path.extension()
+            .is_none_or(|own| own != "mzn" && own != "dzn"),
         "{}:1: this is MiniZinc, which must be compiled first: run `minizinc --solver wcircuit` on it",
         path.display()
     );
@@ -43,11 +54,19 @@ fn contents(path: &Path) -> Result<(Format, Vec<u8>)> {
 }
 
 fn warn(path: &Path, warnings: &[Diagnostic]) {
-    warnings.iter().for_each(|warning| super::say(&format!("wcircuit: warning: {}", located(path, warning))));
+    warnings
+        .iter()
+        .for_each(|warning| super::say(&format!("wcircuit: warning: {}", located(path, warning))));
 }
 
-fn routing_from(format: Format, path: &Path, bytes: &[u8], vehicles: Option<usize>) -> Result<Routing> {
-    let routing = formats::read(format, path, bytes, vehicles).map_err(|fault| anyhow!(located(path, &fault)))?;
+fn routing_from(
+    format: Format,
+    path: &Path,
+    bytes: &[u8],
+    vehicles: Option<usize>,
+) -> Result<Routing> {
+    let routing = formats::read(format, path, bytes, vehicles)
+        .map_err(|fault| anyhow!(located(path, &fault)))?;
     warn(path, &routing.warnings);
     Ok(routing)
 }
@@ -61,11 +80,17 @@ pub fn read_problem(path: &Path, vehicles: Option<usize>) -> Result<Problem> {
     let (format, bytes) = contents(path)?;
     if format != Format::FlatZinc {
         let routing = routing_from(format, path, &bytes, vehicles)?;
-        return Ok(Problem { model: routing.to_model(), routing: Some(routing) });
+        return Ok(Problem {
+            model: routing.to_model(),
+            routing: Some(routing),
+        });
     }
     // Before reading, because an outdated library may be the very reason that the file is refused.
     super::outdated::warn();
     let parsed = flatzinc::read(&bytes).map_err(|fault| anyhow!(located(path, &fault)))?;
     warn(path, &parsed.warnings);
-    Ok(Problem { model: parsed.model, routing: None })
+    Ok(Problem {
+        model: parsed.model,
+        routing: None,
+    })
 }

@@ -32,7 +32,9 @@ pub fn run() -> ExitCode {
 }
 
 fn convert(file: &Path, vehicles: Option<usize>) -> Result<()> {
-    let data = input::read_routing(file, vehicles)?.to_dzn().map_err(|cause| anyhow!("{}: {cause}", file.display()))?;
+    let data = input::read_routing(file, vehicles)?
+        .to_dzn()
+        .map_err(|cause| anyhow!("{}: {cause}", file.display()))?;
     files::judge_printing(files::print(&data))
 }
 

@@ -25,14 +25,22 @@ impl Configuration {
 
     fn starts_this_program(&self) -> bool {
         let own = std::env::current_exe().and_then(|path| path.canonicalize());
-        own.is_ok_and(|own| self.executable.canonicalize().is_ok_and(|named| named == own))
+        own.is_ok_and(|own| {
+            self.executable
+                .canonicalize()
+                .is_ok_and(|named| named == own)
+        })
     }
 }
 
 /// Warns if the registration in use is not the one that this program would write.
 pub fn warn() {
-    let Some(configuration) = configuration_in_use() else { return };
-    let Some(folder) = register::folder_of_library(&configuration.library) else { return };
+    let Some(configuration) = configuration_in_use() else {
+        return;
+    };
+    let Some(folder) = register::folder_of_library(&configuration.library) else {
+        return;
+    };
     if register::is_current(folder) {
         return;
     }
@@ -59,11 +67,17 @@ fn command_to_renew(folder: &Path) -> String {
     if register::default_folder().is_ok_and(|default| default == folder) {
         return "wcircuit register".into();
     }
-    format!("wcircuit register --dir {}", quoted_for_the_shell(&folder.to_string_lossy()))
+    format!(
+        "wcircuit register --dir {}",
+        quoted_for_the_shell(&folder.to_string_lossy())
+    )
 }
 
 fn quoted_for_the_shell(word: &str) -> String {
-    if word.chars().all(|letter| letter.is_alphanumeric() || "/._-".contains(letter)) {
+    if word
+        .chars()
+        .all(|letter| letter.is_alphanumeric() || "/._-".contains(letter))
+    {
         word.into()
     } else if cfg!(windows) {
         format!("\"{word}\"")

@@ -15,21 +15,34 @@ pub struct Progress {
 
 impl Progress {
     pub fn new(started: Instant, is_verbose: bool) -> Self {
-        Self { started, is_verbose, drawn_at: None }
+        Self {
+            started,
+            is_verbose,
+            drawn_at: None,
+        }
     }
 
     pub fn note(&mut self, text: &str) {
         if self.is_verbose {
             self.erase();
-            super::say(&format!("% {:7.2} s  {text}", self.started.elapsed().as_secs_f64()));
+            super::say(&format!(
+                "% {:7.2} s  {text}",
+                self.started.elapsed().as_secs_f64()
+            ));
         }
     }
 
     pub fn draw(&mut self, text: &str) {
         let now = self.started.elapsed();
-        if now >= self.drawn_at.unwrap_or_default() + REDRAW_INTERVAL && std::io::stderr().is_terminal() {
+        if now >= self.drawn_at.unwrap_or_default() + REDRAW_INTERVAL
+            && std::io::stderr().is_terminal()
+        {
             self.drawn_at = Some(now);
-            let _ = write!(std::io::stderr(), "{ERASE_LINE}{:6.1} s  {text}", now.as_secs_f64());
+            let _ = write!(
+                std::io::stderr(),
+                "{ERASE_LINE}{:6.1} s  {text}",
+                now.as_secs_f64()
+            );
         }
     }
 

@@ -21,15 +21,22 @@ const MANIFEST: &str = "installed-files.txt";
 pub fn run(dir: Option<PathBuf>, undo: bool) -> Result<()> {
     let dir = std::path::absolute(dir.map_or_else(default_folder, Ok)?)?;
     let (configuration, library) = (dir.join(CONFIGURATION), dir.join(LIBRARY_FOLDER));
-    let is_ours = |text: Vec<u8>| serde_json::from_slice::<Value>(&text).is_ok_and(|own| own["id"] == ID);
+    let is_ours =
+        |text: Vec<u8>| serde_json::from_slice::<Value>(&text).is_ok_and(|own| own["id"] == ID);
     if fs::read(&configuration).is_ok_and(|text| !is_ours(text)) {
-        bail!("{} was not written by wcircuit; move it away first", configuration.display());
+        bail!(
+            "{} was not written by wcircuit; move it away first",
+            configuration.display()
+        );
     }
     let manifest = fs::read_to_string(library.join(MANIFEST)).unwrap_or_default();
     let installed: Vec<&Path> = manifest
         .lines()
         .map(Path::new)
-        .filter(|path| path.components().all(|part| matches!(part, std::path::Component::Normal(_))))
+        .filter(|path| {
+            path.components()
+                .all(|part| matches!(part, std::path::Component::Normal(_)))
+        })
         .collect();
     let files = library_files(&LIBRARY);
     if let Some(foreign) = files
@@ -37,7 +44,10 @@ pub fn run(dir: Option<PathBuf>, undo: bool) -> Result<()> {
         .map(|file| file.path())
         .find(|path| !undo && library.join(path).exists() && !installed.contains(path))
     {
-        bail!("{} was not written by wcircuit; move it away first", library.join(foreign).display());
+        bail!(
+            "{} was not written by wcircuit; move it away first",
+            library.join(foreign).display()
+        );
     }
     for path in installed
         .iter()
@@ -54,12 +64,20 @@ pub fn run(dir: Option<PathBuf>, undo: bool) -> Result<()> {
             .map(|folder| library.join(folder.path()))
             .chain([library.clone()])
             .for_each(|folder| drop(fs::remove_dir(folder)));
-        super::say(&format!("wcircuit is not registered in {} any more", dir.display()));
+        super::say(&format!(
+            "wcircuit is not registered in {} any more",
+            dir.display()
+        ));
         return Ok(());
     }
     write(&library.join(MANIFEST), listing(&files).as_bytes())?;
-    files.iter().try_for_each(|file| write(&library.join(file.path()), file.contents()))?;
-    write(&configuration, format!("{:#}\n", describe(&std::env::current_exe()?)?).as_bytes())?;
+    files
+        .iter()
+        .try_for_each(|file| write(&library.join(file.path()), file.contents()))?;
+    write(
+        &configuration,
+        format!("{:#}\n", describe(&std::env::current_exe()?)?).as_bytes(),
+    )?;
     super::say(&format!("wcircuit is registered in {}", dir.display()));
     Ok(())
 }
@@ -73,7 +91,9 @@ pub fn folder_of_library(library: &Path) -> Option<&Path> {
 /// Whether the folder holds what `register` would write now. Contents are compared, so no version mark is needed.
 pub fn is_current(folder: &Path) -> bool {
     let library = folder.join(LIBRARY_FOLDER);
-    let holds = |path: &Path, contents: &[u8]| fs::read(library.join(path)).is_ok_and(|found| found == contents);
+    let holds = |path: &Path, contents: &[u8]| {
+        fs::read(library.join(path)).is_ok_and(|found| found == contents)
+    };
     let files = library_files(&LIBRARY);
     holds(Path::new(MANIFEST), listing(&files).as_bytes())
         && files.iter().all(|file| holds(file.path(), file.contents()))
@@ -82,8 +102,12 @@ pub fn is_current(folder: &Path) -> bool {
 
 /// The paths in a configuration, and any further fields, are the user's to change.
 fn has_current_configuration(folder: &Path) -> bool {
-    let Some(found) = read_json(&folder.join(CONFIGURATION)) else { return true };
-    let Ok(Value::Object(mut wanted)) = describe(Path::new("")) else { return true };
+    let Some(found) = read_json(&folder.join(CONFIGURATION)) else {
+        return true;
+    };
+    let Ok(Value::Object(mut wanted)) = describe(Path::new("")) else {
+        return true;
+    };
     wanted.remove("executable");
     wanted.remove("mznlib");
     wanted.iter().all(|(field, value)| found[field] == *value)
@@ -102,8 +126,15 @@ pub fn default_folder() -> Result<PathBuf> {
 }
 
 /// MiniZinc's folder for the user's own solvers.
-fn user_folder(is_windows: bool, variable: impl Fn(&str) -> Option<std::ffi::OsString>) -> Result<PathBuf> {
-    let (name, folder) = if is_windows { ("APPDATA", "MiniZinc") } else { ("HOME", ".minizinc") };
+fn user_folder(
+    is_windows: bool,
+    variable: impl Fn(&str) -> Option<std::ffi::OsString>,
+) -> Result<PathBuf> {
+    let (name, folder) = if is_windows {
+        ("APPDATA", "MiniZinc")
+    } else {
+        ("HOME", ".minizinc")
+    };
     let home = variable(name)
         .filter(|home| !home.is_empty())
         .with_context(|| format!("{name} is not set; name a folder with --dir"))?;
@@ -111,12 +142,18 @@ fn user_folder(is_windows: bool, variable: impl Fn(&str) -> Option<std::ffi::OsS
 }
 
 fn library_files(folder: &'static Dir) -> Vec<&'static File<'static>> {
-    folder.files().chain(folder.dirs().flat_map(library_files)).collect()
+    folder
+        .files()
+        .chain(folder.dirs().flat_map(library_files))
+        .collect()
 }
 
 /// The text of the manifest.
 fn listing(files: &[&File]) -> String {
-    files.iter().map(|file| format!("{}\n", file.path().display())).collect()
+    files
+        .iter()
+        .map(|file| format!("{}\n", file.path().display()))
+        .collect()
 }
 
 fn write(path: &Path, contents: &[u8]) -> Result<()> {
@@ -128,22 +165,38 @@ fn write(path: &Path, contents: &[u8]) -> Result<()> {
 
 fn describe(executable: &Path) -> Result<Value> {
     let command = Arguments::command();
-    let extra_flags = command.get_arguments().filter(|flag| flag.get_help_heading() == Some(OWN)).map(|flag| {
-        let choices: Vec<String> =
-            flag.get_possible_values().iter().map(|value| value.get_name().to_string()).collect();
-        let mut help = flag.get_help().map(ToString::to_string).unwrap_or_default();
-        let (kind, default) = match flag.get_default_values().first().map(|value| value.to_string_lossy().into_owned())
-        {
-            _ if !flag.get_action().takes_values() => ("bool".to_string(), "false".to_string()),
-            Some(default) if flag.get_value_delimiter().is_none() => (format!("opt:{}", choices.join(":")), default),
-            Some(default) => {
-                help += &format!(": {}", choices.join(", "));
-                ("string".to_string(), default)
-            }
-            None => ("string".to_string(), String::new()),
-        };
-        json!([format!("--{}", flag.get_long().unwrap_or_default()), help, kind, default])
-    });
+    let extra_flags = command
+        .get_arguments()
+        .filter(|flag| flag.get_help_heading() == Some(OWN))
+        .map(|flag| {
+            let choices: Vec<String> = flag
+                .get_possible_values()
+                .iter()
+                .map(|value| value.get_name().to_string())
+                .collect();
+            let mut help = flag.get_help().map(ToString::to_string).unwrap_or_default();
+            let (kind, default) = match flag
+                .get_default_values()
+                .first()
+                .map(|value| value.to_string_lossy().into_owned())
+            {
+                _ if !flag.get_action().takes_values() => ("bool".to_string(), "false".to_string()),
+                Some(default) if flag.get_value_delimiter().is_none() => {
+                    (format!("opt:{}", choices.join(":")), default)
+                }
+                Some(default) => {
+                    help += &format!(": {}", choices.join(", "));
+                    ("string".to_string(), default)
+                }
+                None => ("string".to_string(), String::new()),
+            };
+            json!([
+                format!("--{}", flag.get_long().unwrap_or_default()),
+                help,
+                kind,
+                default
+            ])
+        });
     Ok(json!({
         "id": ID,
         "name": "wcircuit",
@@ -167,8 +220,19 @@ mod tests {
     #[test]
     fn the_default_folder_follows_each_system() {
         let variable = |name: &str| Some(format!("<{name}>").into());
-        assert_eq!(user_folder(false, variable).unwrap(), Path::new("<HOME>").join(".minizinc").join("solvers"));
-        assert_eq!(user_folder(true, variable).unwrap(), Path::new("<APPDATA>").join("MiniZinc").join("solvers"));
-        assert!(user_folder(false, |_| None).unwrap_err().to_string().contains("--dir"));
+        assert_eq!(
+            user_folder(false, variable).unwrap(),
+            Path::new("<HOME>").join(".minizinc").join("solvers")
+        );
+        assert_eq!(
+            user_folder(true, variable).unwrap(),
+            Path::new("<APPDATA>").join("MiniZinc").join("solvers")
+        );
+        assert!(
+            user_folder(false, |_| None)
+                .unwrap_err()
+                .to_string()
+                .contains("--dir")
+        );
     }
 }

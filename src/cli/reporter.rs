@@ -58,10 +58,23 @@ impl Reporter {
     }
 
     pub fn start(&mut self, problem: Arc<Problem>) {
-        let file = self.flags.file.as_ref().and_then(|path| path.file_stem()).unwrap_or_default().to_string_lossy();
+        let file = self
+            .flags
+            .file
+            .as_ref()
+            .and_then(|path| path.file_stem())
+            .unwrap_or_default()
+            .to_string_lossy();
         // MiniZinc passes a temporary file, whose name means nothing to the user.
-        let stem = if file.starts_with("mznfile") { "MiniZinc model".into() } else { file.into_owned() };
-        self.account.title = problem.routing.as_ref().map_or(stem, |routing| routing.name.clone());
+        let stem = if file.starts_with("mznfile") {
+            "MiniZinc model".into()
+        } else {
+            file.into_owned()
+        };
+        self.account.title = problem
+            .routing
+            .as_ref()
+            .map_or(stem, |routing| routing.name.clone());
         self.progress.note(&format!(
             "read {} variables and {} constraints",
             problem.model.variables.len(),
@@ -69,7 +82,8 @@ impl Reporter {
         ));
         let threads = self.flags.threads();
         if threads > 1 {
-            self.progress.note(&format!("searching on {threads} threads"));
+            self.progress
+                .note(&format!("searching on {threads} threads"));
         }
         (self.problem, self.reading_time) = (Some(problem), self.progress.started.elapsed());
     }
@@ -79,7 +93,9 @@ impl Reporter {
     }
 
     fn optimises(&self) -> bool {
-        self.problem.as_ref().is_some_and(|problem| problem.model.objective.is_some())
+        self.problem
+            .as_ref()
+            .is_some_and(|problem| problem.model.objective.is_some())
     }
 
     fn objective(&self) -> Option<i64> {
@@ -91,18 +107,26 @@ impl Reporter {
     }
 
     fn shown(&self, value: Option<i64>) -> String {
-        value.map_or("none".into(), |value| draw::show_cost(self.routing(), value))
+        value.map_or("none".into(), |value| {
+            draw::show_cost(self.routing(), value)
+        })
     }
 
     fn standing(&self) -> String {
         let gap = |(best, bound): (i64, i64)| {
-            format!(", gap {:.2}%", 100.0 * best.abs_diff(bound) as f64 / (best as f64).abs().max(1.0))
+            format!(
+                ", gap {:.2}%",
+                100.0 * best.abs_diff(bound) as f64 / (best as f64).abs().max(1.0)
+            )
         };
         format!(
             "best {}, bound {}{}",
             self.shown(self.objective()),
             self.shown(self.bound()),
-            self.objective().zip(self.bound()).map(gap).unwrap_or_default()
+            self.objective()
+                .zip(self.bound())
+                .map(gap)
+                .unwrap_or_default()
         )
     }
 
@@ -122,9 +146,20 @@ impl Reporter {
             _ if self.is_finished => {}
             Event::Solution(values, source) => {
                 (self.account.best, self.solutions) = (Some(values.to_vec()), self.solutions + 1);
-                if let Some(objective) = self.problem.as_ref().and_then(|problem| problem.model.objective) {
-                    record(&mut self.account.incumbents, now, values[objective.var.index()]);
-                    self.progress.note(&format!("solution {}, from {source}", self.shown(self.objective())));
+                if let Some(objective) = self
+                    .problem
+                    .as_ref()
+                    .and_then(|problem| problem.model.objective)
+                {
+                    record(
+                        &mut self.account.incumbents,
+                        now,
+                        values[objective.var.index()],
+                    );
+                    self.progress.note(&format!(
+                        "solution {}, from {source}",
+                        self.shown(self.objective())
+                    ));
                 }
                 if self.streams() {
                     self.print_solution();
@@ -145,8 +180,9 @@ impl Reporter {
             Event::Route(route) => {
                 self.progress.note(&route.describe());
                 self.account.routes.extend(
-                    ((self.flags.plot.is_some() || self.flags.report.is_some()) && !route.circuit.succ.is_empty())
-                        .then(|| route.clone()),
+                    ((self.flags.plot.is_some() || self.flags.report.is_some())
+                        && !route.circuit.succ.is_empty())
+                    .then(|| route.clone()),
                 );
             }
             Event::Root(root) => self.account.root = Some(root),
@@ -157,8 +193,15 @@ impl Reporter {
     }
 
     pub fn tick(&mut self) {
-        let state = if self.optimises() { self.standing() } else { format!("{} solutions", self.solutions) };
-        self.progress.draw(&format!("{state}, {} nodes", self.total(|worker| worker.nodes)));
+        let state = if self.optimises() {
+            self.standing()
+        } else {
+            format!("{} solutions", self.solutions)
+        };
+        self.progress.draw(&format!(
+            "{state}, {} nodes",
+            self.total(|worker| worker.nodes)
+        ));
     }
 
     fn print(&mut self, text: &str) {
@@ -187,20 +230,33 @@ impl Reporter {
                 ("variables", first.variables),
                 ("propagators", first.propagators),
                 ("propagations", self.total(|worker| worker.propagations)),
-                ("peakDepth", self.account.workers.iter().map(|worker| worker.peak_depth).max().unwrap_or(0)),
+                (
+                    "peakDepth",
+                    self.account
+                        .workers
+                        .iter()
+                        .map(|worker| worker.peak_depth)
+                        .max()
+                        .unwrap_or(0),
+                ),
                 ("nogoods", self.total(|worker| worker.nogoods)),
                 ("nSolutions", self.solutions),
             ],
             self.reading_time.min(self.account.elapsed),
         );
-        let times = [("initTime", reading), ("solveTime", self.account.elapsed - reading)]
-            .map(|(name, time)| (name, format!("{:.4}", time.as_secs_f64())));
+        let times = [
+            ("initTime", reading),
+            ("solveTime", self.account.elapsed - reading),
+        ]
+        .map(|(name, time)| (name, format!("{:.4}", time.as_secs_f64())));
         let values = [
             ("objective", self.objective()),
             ("objectiveBound", self.bound()),
             ("rootBound", first.root_bound.or(self.bound())),
         ];
-        let values = values.into_iter().filter_map(|(name, value)| Some((name, value?.to_string())));
+        let values = values
+            .into_iter()
+            .filter_map(|(name, value)| Some((name, value?.to_string())));
         output::statistics(
             &counts
                 .map(|(name, count)| (name, count.to_string()))
@@ -216,10 +272,14 @@ impl Reporter {
             (Some(Ending::Rejected(violated)), _) => bail!(
                 "internal error: a solution violated {violated}, and was not printed; please report this with the model"
             ),
-            (Some(Ending::Complete), Some(problem)) => Verdict::finished(&problem.model, self.account.best.as_deref()),
+            (Some(Ending::Complete), Some(problem)) => {
+                Verdict::finished(&problem.model, self.account.best.as_deref())
+            }
             _ => (Verdict::unfinished(self.account.best.is_some()), None),
         };
-        warning.iter().for_each(|warning| say(&format!("wcircuit: warning: {warning}")));
+        warning
+            .iter()
+            .for_each(|warning| say(&format!("wcircuit: warning: {warning}")));
         Ok(verdict)
     }
 
@@ -231,7 +291,9 @@ impl Reporter {
         }
         let verdict = self.verdict()?;
         self.account.bounds.extend(
-            self.objective().filter(|_| verdict == Verdict::Complete).map(|optimum| (self.account.elapsed, optimum)),
+            self.objective()
+                .filter(|_| verdict == Verdict::Complete)
+                .map(|optimum| (self.account.elapsed, optimum)),
         );
         self.account.status = verdict.in_words(self.optimises()).to_string();
         if verdict == Verdict::Solved && self.optimises() {
@@ -247,7 +309,11 @@ impl Reporter {
                 part.failures
             ));
         }
-        self.progress.note(&format!("{} after {} nodes", self.account.status, self.total(|worker| worker.nodes)));
+        self.progress.note(&format!(
+            "{} after {} nodes",
+            self.account.status,
+            self.total(|worker| worker.nodes)
+        ));
         self.print(&if self.routing().is_some() {
             format!("status: {}\n", self.account.status)
         } else {
@@ -256,7 +322,11 @@ impl Reporter {
         if self.flags.statistics {
             self.print(&self.statistics());
         }
-        self.write_files().and(files::judge_printing(std::mem::replace(&mut self.printing, Ok(()))))
+        self.write_files()
+            .and(files::judge_printing(std::mem::replace(
+                &mut self.printing,
+                Ok(()),
+            )))
     }
 
     fn write_files(&self) -> Result<()> {
@@ -268,15 +338,30 @@ impl Reporter {
         let write = |path: &Path, text: Option<String>, lack: &str| match text {
             Some(text) => files::write(path, &text, flags.overwrite),
             None => {
-                say(&format!("wcircuit: warning: {} was not written, because there is no {lack}", path.display()));
+                say(&format!(
+                    "wcircuit: warning: {} was not written, because there is no {lack}",
+                    path.display()
+                ));
                 Ok(())
             }
         };
         if let Some(path) = &flags.tour {
-            let cost = self.objective().map(|cost| format!("cost {}, ", self.shown(Some(cost)))).unwrap_or_default();
+            let cost = self
+                .objective()
+                .map(|cost| format!("cost {}, ", self.shown(Some(cost))))
+                .unwrap_or_default();
             let best = routing.zip(account.best.as_ref());
-            write(path, best.map(|(routing, values)| routing.to_tour_file(values, &(cost + &account.status))), "tour")?;
+            write(
+                path,
+                best.map(|(routing, values)| {
+                    routing.to_tour_file(values, &(cost + &account.status))
+                }),
+                "tour",
+            )?;
         }
-        flags.plot.iter().try_for_each(|path| write(path, draw::plot(account, routing), "tour to draw"))
+        flags
+            .plot
+            .iter()
+            .try_for_each(|path| write(path, draw::plot(account, routing), "tour to draw"))
     }
 }

@@ -20,11 +20,13 @@ pub fn run(flags: Flags) -> Result<()> {
     let started = Instant::now();
     let path = flags.file.clone().context("no file is named")?;
     check_outputs(&flags, &path)?;
-    let deadline = flags.time_limit().and_then(|limit| started.checked_add(limit));
+    let deadline = flags
+        .time_limit()
+        .and_then(|limit| started.checked_add(limit));
     let is_interrupted = Arc::new(AtomicBool::new(false));
-    [SIGINT, SIGTERM]
-        .into_iter()
-        .try_for_each(|signal| signal_hook::flag::register(signal, is_interrupted.clone()).map(drop))?;
+    [SIGINT, SIGTERM].into_iter().try_for_each(|signal| {
+        signal_hook::flag::register(signal, is_interrupted.clone()).map(drop)
+    })?;
     let flags = Arc::new(flags);
     let reporter = Arc::new(Mutex::new(Reporter::new(flags.clone(), started)));
     if deadline == Some(started) {
@@ -33,16 +35,18 @@ pub fn run(flags: Flags) -> Result<()> {
     }
     let (sender, receiver) = mpsc::channel();
     let shared = reporter.clone();
-    std::thread::Builder::new().stack_size(search::STACK_SIZE).spawn(move || {
-        let outcome = read_and_solve(&flags, &path, &shared, &|| drop(sender.send(Ok(()))));
-        let _ = sender.send(outcome);
-    })?;
-    while !is_interrupted.load(Ordering::Relaxed) && deadline.is_none_or(|deadline| Instant::now() < deadline) {
-        match receiver.recv_timeout(
-            deadline.map_or(POLL_INTERVAL, |deadline| {
-                POLL_INTERVAL.min(deadline.saturating_duration_since(Instant::now()))
-            }),
-        ) {
+    std::thread::Builder::new()
+        .stack_size(search::STACK_SIZE)
+        .spawn(move || {
+            let outcome = read_and_solve(&flags, &path, &shared, &|| drop(sender.send(Ok(()))));
+            let _ = sender.send(outcome);
+        })?;
+    while !is_interrupted.load(Ordering::Relaxed)
+        && deadline.is_none_or(|deadline| Instant::now() < deadline)
+    {
+        match receiver.recv_timeout(deadline.map_or(POLL_INTERVAL, |deadline| {
+            POLL_INTERVAL.min(deadline.saturating_duration_since(Instant::now()))
+        })) {
             Ok(outcome) => {
                 outcome?;
                 break;
@@ -61,14 +65,27 @@ fn lock(reporter: &Mutex<Reporter>) -> std::sync::MutexGuard<'_, Reporter> {
 }
 
 fn check_outputs(flags: &Flags, input: &Path) -> Result<()> {
-    let outputs: Vec<_> = [&flags.plot, &flags.report, &flags.tour].into_iter().flatten().collect();
-    outputs.iter().try_for_each(|output| files::check(output, input, flags.overwrite))?;
+    let outputs: Vec<_> = [&flags.plot, &flags.report, &flags.tour]
+        .into_iter()
+        .flatten()
+        .collect();
+    outputs
+        .iter()
+        .try_for_each(|output| files::check(output, input, flags.overwrite))?;
     let places: Vec<_> = outputs.iter().map(|output| files::place(output)).collect();
-    ensure!((1..places.len()).all(|at| !places[..at].contains(&places[at])), "two outputs have the same name");
+    ensure!(
+        (1..places.len()).all(|at| !places[..at].contains(&places[at])),
+        "two outputs have the same name"
+    );
     Ok(())
 }
 
-fn read_and_solve(flags: &Flags, path: &Path, reporter: &Mutex<Reporter>, wake: &(dyn Fn() + Sync)) -> Result<()> {
+fn read_and_solve(
+    flags: &Flags,
+    path: &Path,
+    reporter: &Mutex<Reporter>,
+    wake: &(dyn Fn() + Sync),
+) -> Result<()> {
     let problem = Arc::new(input::read_problem(path, flags.fleet.vehicles)?);
     ensure!(
         flags.tour.is_none() || problem.routing.is_some(),
@@ -82,6 +99,10 @@ fn read_and_solve(flags: &Flags, path: &Path, reporter: &Mutex<Reporter>, wake: 
             wake();
         }
     };
-    listener(Event::End(search::solve(model, &flags.options(model), &listener)));
+    listener(Event::End(search::solve(
+        model,
+        &flags.options(model),
+        &listener,
+    )));
     Ok(())
 }

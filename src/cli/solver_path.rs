@@ -19,10 +19,15 @@ pub fn folders() -> Vec<PathBuf> {
         folders.extend(env::split_paths(&list).filter(|folder| !folder.as_os_str().is_empty()));
     }
     if let Ok(user_folder) = default_folder() {
-        let preferences = read_json(&user_folder.with_file_name("Preferences.json")).unwrap_or_default();
+        let preferences =
+            read_json(&user_folder.with_file_name("Preferences.json")).unwrap_or_default();
         folders.push(user_folder);
         if let Some(list) = preferences["mzn_solver_path"].as_array() {
-            folders.extend(list.iter().filter_map(|folder| folder.as_str()).map(PathBuf::from));
+            folders.extend(
+                list.iter()
+                    .filter_map(|folder| folder.as_str())
+                    .map(PathBuf::from),
+            );
         }
     }
     folders.extend(folder_of_installation());
@@ -44,14 +49,20 @@ fn folder_of_installation() -> Option<PathBuf> {
 pub fn named_configuration() -> Option<PathBuf> {
     let command = std::fs::read(parent_process()?.join("cmdline")).ok()?;
     let command = String::from_utf8_lossy(&command);
-    let solver = command.split('\0').skip_while(|&word| word != "--solver").nth(1)?;
+    let solver = command
+        .split('\0')
+        .skip_while(|&word| word != "--solver")
+        .nth(1)?;
     solver.ends_with(".msc").then(|| PathBuf::from(solver))
 }
 
 /// The folder in which Linux describes the process that started this one.
 #[cfg(target_os = "linux")]
 fn parent_process() -> Option<PathBuf> {
-    Some(PathBuf::from(format!("/proc/{}", std::os::unix::process::parent_id())))
+    Some(PathBuf::from(format!(
+        "/proc/{}",
+        std::os::unix::process::parent_id()
+    )))
 }
 
 #[cfg(not(target_os = "linux"))]

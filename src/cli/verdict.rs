@@ -16,31 +16,45 @@ pub enum Verdict {
 
 impl Verdict {
     pub fn unfinished(has_solution: bool) -> Self {
-        if has_solution { Self::Solved } else { Self::Unknown }
+        if has_solution {
+            Self::Solved
+        } else {
+            Self::Unknown
+        }
     }
 
     /// After a complete search. Comes with a warning if the limit on values stands between the search and the truth.
     pub fn finished(model: &Model, best: Option<&[i64]>) -> (Self, Option<&'static str>) {
-        const INCOMPLETE: &str =
-            "a variable without bounds may need more than 64 bits, so the search cannot be complete";
+        const INCOMPLETE: &str = "a variable without bounds may need more than 64 bits, so the search cannot be complete";
         let Some(values) = best else {
-            return if may_overflow(model) { (Self::Unknown, Some(INCOMPLETE)) } else { (Self::Unsatisfiable, None) };
+            return if may_overflow(model) {
+                (Self::Unknown, Some(INCOMPLETE))
+            } else {
+                (Self::Unsatisfiable, None)
+            };
         };
         let is_far_out = |var: VarId| {
-            [1, -1]
-                .into_iter()
-                .any(|side| model.domain(var).contains(side * MAX_VALUE) && side * values[var.index()] > MAX_VALUE / 2)
+            [1, -1].into_iter().any(|side| {
+                model.domain(var).contains(side * MAX_VALUE)
+                    && side * values[var.index()] > MAX_VALUE / 2
+            })
         };
         match model.objective {
             Some(objective)
-                if values[objective.var.index()] == if objective.maximize { MAX_VALUE } else { -MAX_VALUE } =>
+                if values[objective.var.index()]
+                    == if objective.maximize {
+                        MAX_VALUE
+                    } else {
+                        -MAX_VALUE
+                    } =>
             {
                 (Self::Unbounded, None)
             }
             Some(_) if model.var_ids().any(is_far_out) => (Self::Solved, Some(INCOMPLETE)),
             _ => (
                 Self::Complete,
-                may_overflow(model).then_some("solutions that need more than 64 bits were not considered"),
+                may_overflow(model)
+                    .then_some("solutions that need more than 64 bits were not considered"),
             ),
         }
     }

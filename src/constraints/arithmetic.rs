@@ -2,7 +2,8 @@
 
 use super::{extremum, linear, table};
 use crate::engine::{
-    Atom, Claim, Conflict, Domains, Engine, Events, Outcome, Priority, Propagator, Rule, Scaled, Signed, State, Var,
+    Atom, Claim, Conflict, Domains, Engine, Events, Outcome, Priority, Propagator, Rule, Scaled,
+    Signed, State, Var,
 };
 use crate::model::{IntSet, Operator, Relation};
 
@@ -15,8 +16,13 @@ pub fn post(engine: &mut Engine, operator: Operator, x: Var, y: Var, z: Var) -> 
         Operator::Times => post_product(engine, x, y, z),
         _ if pairs <= MAX_TABLE_ROWS => {
             let state = &engine.state;
-            let pairs = state.values(x).flat_map(|a| state.values(y).map(move |b| (a, b)));
-            let rows: Vec<i64> = pairs.filter_map(|(a, b)| Some([a, b, apply(operator, a, b)?])).flatten().collect();
+            let pairs = state
+                .values(x)
+                .flat_map(|a| state.values(y).map(move |b| (a, b)));
+            let rows: Vec<i64> = pairs
+                .filter_map(|(a, b)| Some([a, b, apply(operator, a, b)?]))
+                .flatten()
+                .collect();
             table::post(engine, &[x, y, z], &rows)
         }
         Operator::Div => {
@@ -67,16 +73,35 @@ fn post_product(engine: &mut Engine, x: Var, y: Var, z: Var) -> Outcome {
         let (min, max) = engine.state.bounds(factor);
         // A constant near the limit could overflow the sum.
         if engine.state.size(factor) <= 2 && magnitude(&engine.state, factor) < 1 << 60 {
-            linear::post_terms(engine, &[(min, other), (-1, z)], Relation::Eq, 0, factor.at_most(min))?;
+            linear::post_terms(
+                engine,
+                &[(min, other), (-1, z)],
+                Relation::Eq,
+                0,
+                factor.at_most(min),
+            )?;
             if min == max {
                 return Ok(());
             }
-            linear::post_terms(engine, &[(max, other), (-1, z)], Relation::Eq, 0, factor.at_least(max))?;
+            linear::post_terms(
+                engine,
+                &[(max, other), (-1, z)],
+                Relation::Eq,
+                0,
+                factor.at_least(max),
+            )?;
             break;
         }
     }
-    let (x, y) = if x == y { absolute(engine, x).map(|x| (x, x))? } else { (x, y) };
-    engine.add(Product { x, y, z }, [x, y, z].map(|var| var.on(Events::BOUNDS)));
+    let (x, y) = if x == y {
+        absolute(engine, x).map(|x| (x, x))?
+    } else {
+        (x, y)
+    };
+    engine.add(
+        Product { x, y, z },
+        [x, y, z].map(|var| var.on(Events::BOUNDS)),
+    );
     Ok(())
 }
 
@@ -92,11 +117,23 @@ fn post_division(engine: &mut Engine, x: Var, y: Var, quotient: Var, remainder: 
     engine.require(quotient.at_least(-limit))?;
     engine.require(quotient.at_most(limit))?;
     post_product(engine, y, quotient, multiple)?;
-    linear::post_terms(engine, &[(1, multiple), (1, remainder), (-1, x)], Relation::Eq, 0, Atom::TRUE)?;
+    linear::post_terms(
+        engine,
+        &[(1, multiple), (1, remainder), (-1, x)],
+        Relation::Eq,
+        0,
+        Atom::TRUE,
+    )?;
     let size = absolute(engine, y)?;
-    [1, -1]
-        .into_iter()
-        .try_for_each(|sign| linear::post_terms(engine, &[(sign, remainder), (-1, size)], Relation::Le, -1, Atom::TRUE))
+    [1, -1].into_iter().try_for_each(|sign| {
+        linear::post_terms(
+            engine,
+            &[(sign, remainder), (-1, size)],
+            Relation::Le,
+            -1,
+            Atom::TRUE,
+        )
+    })
 }
 
 fn post_power(engine: &mut Engine, x: Var, y: Var, z: Var) -> Outcome {
@@ -110,7 +147,16 @@ fn post_power(engine: &mut Engine, x: Var, y: Var, z: Var) -> Outcome {
             engine.add_clause([y.at_least(0), z.at_most(1)])?;
             engine.add_clause([x.at_most(-1), z.at_least(0)])?;
             let (base, size) = (absolute(engine, x)?, absolute(engine, z)?);
-            engine.add(Power { x, y, z, base, size }, [x, y, z, base, size].map(|var| var.on(Events::BOUNDS)));
+            engine.add(
+                Power {
+                    x,
+                    y,
+                    z,
+                    base,
+                    size,
+                },
+                [x, y, z, base, size].map(|var| var.on(Events::BOUNDS)),
+            );
             Ok(())
         }
     }
@@ -124,7 +170,9 @@ struct Product {
 
 /// The view of `var` that is never negative, if there is one.
 fn non_negative(state: &State, var: Var) -> Option<Signed> {
-    [var.into(), -Signed::from(var)].into_iter().find(|&x| state.min(x) >= 0)
+    [var.into(), -Signed::from(var)]
+        .into_iter()
+        .find(|&x| state.min(x) >= 0)
 }
 
 fn wide_bounds(state: &State, x: impl Into<Signed> + Copy) -> (i128, i128) {
@@ -135,12 +183,26 @@ impl Product {
     /// `x * y = z` where neither factor is negative.
     fn propagate_non_negative(state: &mut State, x: Signed, y: Signed, z: Signed) -> Outcome {
         let ((x_min, x_max), (y_min, y_max)) = (wide_bounds(state, x), wide_bounds(state, y));
-        state.imply(z.at_least(x_min * y_min), &[x.at_least(x_min), y.at_least(y_min)])?;
-        state.imply(z.at_most(x_max * y_max), &[x.at_most(x_max), y.at_most(y_max), x.at_least(0), y.at_least(0)])?;
+        state.imply(
+            z.at_least(x_min * y_min),
+            &[x.at_least(x_min), y.at_least(y_min)],
+        )?;
+        state.imply(
+            z.at_most(x_max * y_max),
+            &[
+                x.at_most(x_max),
+                y.at_most(y_max),
+                x.at_least(0),
+                y.at_least(0),
+            ],
+        )?;
         let (z_min, z_max) = wide_bounds(state, z);
         if x == y {
             let root = z_min.isqrt();
-            state.imply(x.at_least(root + i128::from(root * root < z_min)), &[z.at_least(z_min), x.at_least(0)])?;
+            state.imply(
+                x.at_least(root + i128::from(root * root < z_min)),
+                &[z.at_least(z_min), x.at_least(0)],
+            )?;
             return state.imply(x.at_most(z_max.isqrt()), &[z.at_most(z_max)]);
         }
         for (factor, other) in [(x, y), (y, x)] {
@@ -150,7 +212,10 @@ impl Product {
                 state.imply(factor.at_least((z_min + max - 1) / max), &because)?;
             }
             if min > 0 {
-                state.imply(factor.at_most(z_max / min), &[z.at_most(z_max), other.at_least(min)])?;
+                state.imply(
+                    factor.at_most(z_max / min),
+                    &[z.at_most(z_max), other.at_least(min)],
+                )?;
             }
         }
         Ok(())
@@ -169,12 +234,25 @@ impl Propagator for Product {
     fn propagate(&mut self, state: &mut State) -> Outcome {
         let Self { x, y, z } = *self;
         if let (Some(x), Some(y)) = (non_negative(state, x), non_negative(state, y)) {
-            return Self::propagate_non_negative(state, x, y, Signed { var: z, negated: x.negated != y.negated });
+            return Self::propagate_non_negative(
+                state,
+                x,
+                y,
+                Signed {
+                    var: z,
+                    negated: x.negated != y.negated,
+                },
+            );
         }
         let ((x_min, x_max), (y_min, y_max)) = (wide_bounds(state, x), wide_bounds(state, y));
         let mut corners = [x_min * y_min, x_min * y_max, x_max * y_min, x_max * y_max];
         corners.sort_unstable();
-        let because = [state.lower(x), state.upper(x), state.lower(y), state.upper(y)];
+        let because = [
+            state.lower(x),
+            state.upper(x),
+            state.lower(y),
+            state.upper(y),
+        ];
         state.imply(z.at_least(corners[0]), &because)?;
         state.imply(z.at_most(corners[3]), &because)?;
         for (factor, other) in [(x, y), (y, x)] {
@@ -185,13 +263,26 @@ impl Propagator for Product {
                 state.imply(factor.at_least(-limit), &because)?;
                 state.imply(factor.at_most(limit), &because)?;
             }
-            let Some(divisor) = non_negative(state, other).filter(|&x| state.min(x) > 0) else { continue };
+            let Some(divisor) = non_negative(state, other).filter(|&x| state.min(x) > 0) else {
+                continue;
+            };
             for negated in [false, true] {
-                let (factor, z) =
-                    (Signed { var: factor, negated }, Signed { var: z, negated: negated != divisor.negated });
+                let (factor, z) = (
+                    Signed {
+                        var: factor,
+                        negated,
+                    },
+                    Signed {
+                        var: z,
+                        negated: negated != divisor.negated,
+                    },
+                );
                 let ((min, max), z_max) = (wide_bounds(state, divisor), i128::from(state.max(z)));
                 let because = [state.upper(z), state.lower(divisor), state.upper(divisor)];
-                state.imply(factor.at_most(z_max.div_euclid(min).max(z_max.div_euclid(max))), &because)?;
+                state.imply(
+                    factor.at_most(z_max.div_euclid(min).max(z_max.div_euclid(max))),
+                    &because,
+                )?;
             }
         }
         Ok(())
@@ -202,15 +293,34 @@ impl Propagator for Product {
     fn rules(&self, domains: &Domains, term: Signed) -> Vec<Rule> {
         let mut rules = Vec::new();
         for (x_negated, y_negated) in [(false, false), (false, true), (true, false), (true, true)] {
-            let x = Signed { var: self.x, negated: x_negated };
-            let y = Signed { var: self.y, negated: y_negated };
-            let z = Signed { var: self.z, negated: x_negated != y_negated };
+            let x = Signed {
+                var: self.x,
+                negated: x_negated,
+            };
+            let y = Signed {
+                var: self.y,
+                negated: y_negated,
+            };
+            let z = Signed {
+                var: self.z,
+                negated: x_negated != y_negated,
+            };
             let (x_min, y_min) = (i128::from(domains.min(x)), i128::from(domains.min(y)));
-            let mut terms = vec![Scaled::new(y_min, x), Scaled::new(x_min, y), Scaled::new(-1, z)];
+            let mut terms = vec![
+                Scaled::new(y_min, x),
+                Scaled::new(x_min, y),
+                Scaled::new(-1, z),
+            ];
             terms.retain(|part| part.weight > 0);
             if terms.iter().any(|part| part.term == -term) {
-                let claim = Claim::SumAtMost { terms, limit: x_min * y_min };
-                rules.push(Rule { premises: vec![domains.lower(x), domains.lower(y)], claim });
+                let claim = Claim::SumAtMost {
+                    terms,
+                    limit: x_min * y_min,
+                };
+                rules.push(Rule {
+                    premises: vec![domains.lower(x), domains.lower(y)],
+                    claim,
+                });
             }
         }
         rules
@@ -228,14 +338,20 @@ struct Power {
 
 /// Saturates just above all values.
 fn capped_power(base: i64, exponent: i64) -> i128 {
-    apply(Operator::Pow, base, exponent).unwrap_or(i64::MAX).into()
+    apply(Operator::Pow, base, exponent)
+        .unwrap_or(i64::MAX)
+        .into()
 }
 
 /// The largest argument in `min..=max` whose non-decreasing `power` is at most `limit`, or `min - 1`.
 fn last_within(mut min: i64, mut max: i64, limit: i128, power: impl Fn(i64) -> i128) -> i64 {
     while min <= max {
         let middle = min + (max - min) / 2;
-        if power(middle) <= limit { min = middle + 1 } else { max = middle - 1 }
+        if power(middle) <= limit {
+            min = middle + 1
+        } else {
+            max = middle - 1
+        }
     }
     max
 }
@@ -250,10 +366,18 @@ impl Propagator for Power {
     }
 
     fn propagate(&mut self, state: &mut State) -> Outcome {
-        let Self { x, y, z, base, size } = *self;
+        let Self {
+            x,
+            y,
+            z,
+            base,
+            size,
+        } = *self;
         if let (Some(a), Some(b)) = (state.value(x), state.value(y)) {
-            return state
-                .imply(apply(Operator::Pow, a, b).map_or(Atom::FALSE, |value| z.is(value)), &[x.is(a), y.is(b)]);
+            return state.imply(
+                apply(Operator::Pow, a, b).map_or(Atom::FALSE, |value| z.is(value)),
+                &[x.is(a), y.is(b)],
+            );
         }
         if let Some(exponent) = state.value(y) {
             if exponent % 2 == 0 {
@@ -272,17 +396,32 @@ impl Propagator for Power {
         }
         let (size_min, size_max) = wide_bounds(state, size);
         if base_min >= 1 {
-            state.imply(size.at_least(capped_power(base_min, y_min)), &[base.at_least(base_min), y.at_least(y_min)])?;
-            let most = last_within(y_min, y_max, size_max, |exponent| capped_power(base_min, exponent));
+            state.imply(
+                size.at_least(capped_power(base_min, y_min)),
+                &[base.at_least(base_min), y.at_least(y_min)],
+            )?;
+            let most = last_within(y_min, y_max, size_max, |exponent| {
+                capped_power(base_min, exponent)
+            });
             state.imply(
                 y.at_most(most),
-                &[base.at_least(base_min), size.at_most(size_max), y.at_least(y_min), y.at_most(y_max)],
+                &[
+                    base.at_least(base_min),
+                    size.at_most(size_max),
+                    y.at_least(y_min),
+                    y.at_most(y_max),
+                ],
             )?;
         }
         if y_min >= 1 {
             let most = last_within(0, i64::MAX - 1, size_max, |base| capped_power(base, y_min));
-            state.imply(base.at_most(most), &[y.at_least(y_min), size.at_most(size_max)])?;
-            let too_small = last_within(0, i64::MAX - 1, size_min - 1, |base| capped_power(base, y_max));
+            state.imply(
+                base.at_most(most),
+                &[y.at_least(y_min), size.at_most(size_max)],
+            )?;
+            let too_small = last_within(0, i64::MAX - 1, size_min - 1, |base| {
+                capped_power(base, y_max)
+            });
             state.imply(
                 base.at_least(i128::from(too_small) + 1),
                 &[y.at_least(1), y.at_most(y_max), size.at_least(size_min)],

@@ -16,7 +16,9 @@ pub fn post_equivalent(engine: &mut Engine, a: Atom, b: Atom) -> Outcome {
 
 pub fn post_any_iff(engine: &mut Engine, atoms: &[Atom], result: Atom) -> Outcome {
     engine.add_clause(atoms.iter().copied().chain([!result]))?;
-    atoms.iter().try_for_each(|&atom| engine.add_clause([!atom, result]))
+    atoms
+        .iter()
+        .try_for_each(|&atom| engine.add_clause([!atom, result]))
 }
 
 /// An odd number of the atoms is true.
@@ -24,7 +26,12 @@ pub fn post_odd(engine: &mut Engine, atoms: &[Atom]) -> Outcome {
     let mut odd = Atom::FALSE;
     for &atom in atoms {
         let next = new_bool(engine);
-        for clause in [[odd, atom, !next], [!odd, !atom, !next], [odd, !atom, next], [!odd, atom, next]] {
+        for clause in [
+            [odd, atom, !next],
+            [!odd, !atom, !next],
+            [odd, !atom, next],
+            [!odd, atom, next],
+        ] {
             engine.add_clause(clause)?;
         }
         odd = next;
@@ -36,13 +43,16 @@ pub fn post_odd(engine: &mut Engine, atoms: &[Atom]) -> Outcome {
 pub fn post_member(engine: &mut Engine, var: Var, set: &IntSet, condition: Atom) -> Outcome {
     let (min, max) = engine.state.bounds(var);
     let set = set.intersect(&IntSet::range(min, max));
-    let Some((min, max)) = set.bounds() else { return engine.require(!condition) };
+    let Some((min, max)) = set.bounds() else {
+        return engine.require(!condition);
+    };
     engine.add_clause([!condition, var.at_least(min)])?;
     engine.add_clause([!condition, var.at_most(max)])?;
     for pair in set.ranges().windows(2) {
         let (before, after) = (pair[0].1, pair[1].0);
         if after.abs_diff(before) <= FEW_VALUES {
-            (before + 1..after).try_for_each(|value| engine.add_clause([!condition, var.is_not(value)]))?;
+            (before + 1..after)
+                .try_for_each(|value| engine.add_clause([!condition, var.is_not(value)]))?;
         } else {
             engine.add_clause([!condition, var.at_most(before), var.at_least(after)])?;
         }

@@ -3,7 +3,9 @@
 
 use super::linear::{self, Sum};
 use super::{Task, boolean, cumulative};
-use crate::engine::{Atom, Conflict, Engine, Events, Outcome, Priority, Propagator, Signed, State, Throttle};
+use crate::engine::{
+    Atom, Conflict, Engine, Events, Outcome, Priority, Propagator, Signed, State, Throttle,
+};
 use crate::model::{IntSet, Relation};
 
 /// With more tasks than this, the pairs cost too much memory, and a time-table takes their place.
@@ -11,19 +13,29 @@ const MAX_TASKS_IN_PAIRS: usize = 400;
 
 /// Unless `strict`, a task of no duration may lie inside another.
 pub fn post(engine: &mut Engine, tasks: &[Task], strict: bool) -> Outcome {
-    tasks.iter().try_for_each(|task| engine.require(task.duration.at_least(0)))?;
+    tasks
+        .iter()
+        .try_for_each(|task| engine.require(task.duration.at_least(0)))?;
     let all_last = tasks.iter().all(|task| engine.state.min(task.duration) > 0);
     if tasks.len() > MAX_TASKS_IN_PAIRS && (all_last || !strict) {
         let one = engine.state.new_var(&IntSet::range(1, 1));
         return cumulative::post(engine, tasks, &vec![one; tasks.len()], one);
     }
     for (index, &a) in tasks.iter().enumerate() {
-        tasks[..index].iter().try_for_each(|&b| post_pair(engine, a, b, strict))?;
+        tasks[..index]
+            .iter()
+            .try_for_each(|&b| post_pair(engine, a, b, strict))?;
     }
     for mirrored in [false, true].into_iter().filter(|_| tasks.len() > 2) {
-        let triggers = tasks.iter().flat_map(|task| [task.start.on(Events::BOUNDS), task.duration.on(Events::MIN)]);
+        let triggers = tasks
+            .iter()
+            .flat_map(|task| [task.start.on(Events::BOUNDS), task.duration.on(Events::MIN)]);
         engine.add_throttled(
-            EdgeFinding { tasks: tasks.to_vec(), mirrored, windows: Vec::new() },
+            EdgeFinding {
+                tasks: tasks.to_vec(),
+                mirrored,
+                windows: Vec::new(),
+            },
             triggers,
             Some(Throttle::default()),
         );
@@ -32,7 +44,11 @@ pub fn post(engine: &mut Engine, tasks: &[Task], strict: bool) -> Outcome {
 }
 
 fn precedes(engine: &Engine, a: Task, b: Task) -> Sum {
-    Sum::new(&engine.state, &[(1, a.start), (1, a.duration), (-1, b.start)], 0)
+    Sum::new(
+        &engine.state,
+        &[(1, a.start), (1, a.duration), (-1, b.start)],
+        0,
+    )
 }
 
 fn post_pair(engine: &mut Engine, a: Task, b: Task, strict: bool) -> Outcome {
@@ -46,7 +62,14 @@ fn post_pair(engine: &mut Engine, a: Task, b: Task, strict: bool) -> Outcome {
         linear::post_reified(engine, precedes(engine, a, b), Relation::Le, first).map(|()| first)
     };
     let orders = [order(a, b)?, order(b, a)?];
-    engine.add_clause(orders.into_iter().chain([a, b].iter().filter(|_| !strict).map(|task| task.duration.at_most(0))))
+    engine.add_clause(
+        orders.into_iter().chain(
+            [a, b]
+                .iter()
+                .filter(|_| !strict)
+                .map(|task| task.duration.at_most(0)),
+        ),
+    )
 }
 
 /// A task cut down to its least duration. When time is mirrored, its start is `-(start + length)`.
@@ -83,7 +106,10 @@ struct EdgeFinding {
 
 impl EdgeFinding {
     fn explain_set(&self, from: i128, deadline: i128, because: &mut Vec<Atom>) {
-        let inside = self.windows.iter().filter(|window| window.earliest >= from && window.deadline <= deadline);
+        let inside = self
+            .windows
+            .iter()
+            .filter(|window| window.earliest >= from && window.deadline <= deadline);
         because.extend(inside.flat_map(|window| window.lies_within(from, deadline)));
     }
 
@@ -111,7 +137,10 @@ impl EdgeFinding {
             if inside(&window) {
                 work -= window.length;
             } else if latest + window.length > deadline && !state.is_true(window.starts_from(end)) {
-                let mut because = vec![window.starts_from(from), window.task.duration.at_least(window.length)];
+                let mut because = vec![
+                    window.starts_from(from),
+                    window.task.duration.at_least(window.length),
+                ];
                 self.explain_set(from, deadline, &mut because);
                 self.explain_set(end_from, deadline, &mut because);
                 state.imply(window.starts_from(end), &because)?;
@@ -132,15 +161,36 @@ impl Propagator for EdgeFinding {
 
     fn propagate(&mut self, state: &mut State) -> Outcome {
         self.windows.clear();
-        for &task in self.tasks.iter().filter(|task| state.min(task.duration) > 0) {
-            let (begin, length) =
-                (Signed { var: task.start, negated: self.mirrored }, i128::from(state.min(task.duration)));
+        for &task in self
+            .tasks
+            .iter()
+            .filter(|task| state.min(task.duration) > 0)
+        {
+            let (begin, length) = (
+                Signed {
+                    var: task.start,
+                    negated: self.mirrored,
+                },
+                i128::from(state.min(task.duration)),
+            );
             let shift = if self.mirrored { -length } else { 0 };
-            let (earliest, latest) = (i128::from(state.min(begin)) + shift, i128::from(state.max(begin)) + shift);
-            self.windows.push(Window { task, begin, shift, length, earliest, deadline: latest + length });
+            let (earliest, latest) = (
+                i128::from(state.min(begin)) + shift,
+                i128::from(state.max(begin)) + shift,
+            );
+            self.windows.push(Window {
+                task,
+                begin,
+                shift,
+                length,
+                earliest,
+                deadline: latest + length,
+            });
         }
         self.windows.sort_unstable_by_key(|window| window.earliest);
         state.spend(2 * self.windows.len().pow(2));
-        self.windows.iter().try_for_each(|window| self.sweep(state, window.deadline))
+        self.windows
+            .iter()
+            .try_for_each(|window| self.sweep(state, window.deadline))
     }
 }

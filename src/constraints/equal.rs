@@ -1,13 +1,25 @@
 //! A condition implies `x = y + offset`, value by value where the domains are small.
 
-use crate::engine::{Atom, Domains, Engine, Events, Op, Outcome, Past, Priority, Propagator, Rule, Signed, State};
+use crate::engine::{
+    Atom, Domains, Engine, Events, Op, Outcome, Past, Priority, Propagator, Rule, Signed, State,
+};
 
 /// Wider domains are kept equal in their bounds only.
 const MAX_WIDTH_BY_VALUE: u64 = 2048;
 
 pub fn post(engine: &mut Engine, x: Signed, y: Signed, offset: i128, condition: Atom) {
-    let triggers = [x.var.on(Events::ANY), y.var.on(Events::ANY), condition.on_true()];
-    engine.add(Conditional { equality: Equality { x, y, offset }, condition }, triggers);
+    let triggers = [
+        x.var.on(Events::ANY),
+        y.var.on(Events::ANY),
+        condition.on_true(),
+    ];
+    engine.add(
+        Conditional {
+            equality: Equality { x, y, offset },
+            condition,
+        },
+        triggers,
+    );
 }
 
 #[derive(Clone, Copy)]
@@ -20,12 +32,27 @@ pub struct Equality {
 impl Equality {
     /// The equality as it is read in each direction.
     fn sides(self) -> [Self; 2] {
-        [self, Self { x: self.y, y: self.x, offset: -self.offset }]
+        [
+            self,
+            Self {
+                x: self.y,
+                y: self.x,
+                offset: -self.offset,
+            },
+        ]
     }
 
     /// The four ways in which a lower bound carries over: to `x` from `y`.
     fn bound_rules(self) -> [Self; 4] {
-        let ([a, b], [c, d]) = (self.sides(), Self { x: -self.x, y: -self.y, offset: -self.offset }.sides());
+        let ([a, b], [c, d]) = (
+            self.sides(),
+            Self {
+                x: -self.x,
+                y: -self.y,
+                offset: -self.offset,
+            }
+            .sides(),
+        );
         [a, b, c, d]
     }
 
@@ -35,7 +62,10 @@ impl Equality {
         for Self { x, y, offset } in self.sides() {
             let least = i128::from(state.min(y)) + offset;
             if least > state.max(x).into() {
-                return Some([y.at_least(i128::from(state.max(x)) + 1 - offset), state.upper(x)]);
+                return Some([
+                    y.at_least(i128::from(state.max(x)) + 1 - offset),
+                    state.upper(x),
+                ]);
             }
             if state.is_fixed(y.var) && state.is_false(x.is(least)) {
                 return Some([y.is(state.min(y)), !x.is(least)]);
@@ -50,14 +80,21 @@ impl Equality {
         for Self { x, y, offset } in self.sides() {
             if state.is_fixed(y.var) {
                 let value = state.min(y);
-                return state.imply(x.is(i128::from(value) + offset), &[y.is(value), because[0], because[1]]);
+                return state.imply(
+                    x.is(i128::from(value) + offset),
+                    &[y.is(value), because[0], because[1]],
+                );
             }
         }
         for (rule, Self { x, y, offset }) in self.bound_rules().into_iter().enumerate() {
-            state.post(x.at_least(i128::from(state.min(y)) + offset), state.lazy(first_note + rule))?;
+            state.post(
+                x.at_least(i128::from(state.min(y)) + offset),
+                state.lazy(first_note + rule),
+            )?;
         }
         let width = state.max(self.x).abs_diff(state.min(self.x));
-        if width > MAX_WIDTH_BY_VALUE || state.size(self.x.var).min(state.size(self.y.var)) > width {
+        if width > MAX_WIDTH_BY_VALUE || state.size(self.x.var).min(state.size(self.y.var)) > width
+        {
             return Ok(());
         }
         state.spend(width as usize);
@@ -83,7 +120,9 @@ impl Equality {
     /// The rules for `term`, where the true atoms `because` imply the equality.
     pub fn rules(self, term: Signed, because: &[Atom]) -> Vec<Rule> {
         let raising = self.bound_rules().into_iter().filter(|side| side.x == term);
-        raising.map(|side| Rule::reaches(side.y, side.offset, because.to_vec())).collect()
+        raising
+            .map(|side| Rule::reaches(side.y, side.offset, because.to_vec()))
+            .collect()
     }
 }
 
@@ -107,17 +146,25 @@ impl Propagator for Conditional {
         } else if let Some(refutation) = self.equality.refutation(state) {
             state.imply(!self.condition, &refutation)
         } else if state.is_true(self.condition) {
-            self.equality.enforce(state, [self.condition, Atom::TRUE], 0)
+            self.equality
+                .enforce(state, [self.condition, Atom::TRUE], 0)
         } else {
             Ok(())
         }
     }
 
     fn explain(&mut self, _past: Past, atom: Atom, note: u32, reason: &mut Vec<Atom>) {
-        reason.extend([self.condition, self.equality.explain_bound(atom, note as usize)]);
+        reason.extend([
+            self.condition,
+            self.equality.explain_bound(atom, note as usize),
+        ]);
     }
 
     fn rules(&self, domains: &Domains, term: Signed) -> Vec<Rule> {
-        if domains.is_true(self.condition) { self.equality.rules(term, &[self.condition]) } else { Vec::new() }
+        if domains.is_true(self.condition) {
+            self.equality.rules(term, &[self.condition])
+        } else {
+            Vec::new()
+        }
     }
 }

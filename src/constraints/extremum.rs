@@ -1,14 +1,19 @@
 //! A result is the largest of some terms. Negated terms give the minimum and the absolute value.
 
 use crate::engine::{
-    Atom, Claim, Domains, Engine, Events, Outcome, Past, Priority, Propagator, Rule, Shifted, Signed, State, Var,
+    Atom, Claim, Domains, Engine, Events, Outcome, Past, Priority, Propagator, Rule, Shifted,
+    Signed, State, Var,
 };
 
 pub fn post_maximum(engine: &mut Engine, terms: Vec<Signed>, result: Signed) -> Outcome {
     if terms.is_empty() {
         return engine.require(Atom::FALSE);
     }
-    let triggers: Vec<_> = terms.iter().chain([&result]).map(|x| x.var.on(Events::BOUNDS)).collect();
+    let triggers: Vec<_> = terms
+        .iter()
+        .chain([&result])
+        .map(|x| x.var.on(Events::BOUNDS))
+        .collect();
     engine.add(Maximum { terms, result }, triggers);
     Ok(())
 }
@@ -36,24 +41,39 @@ impl Propagator for Maximum {
     }
 
     fn priority(&self) -> Priority {
-        if self.terms.len() <= 3 { Priority::Cheap } else { Priority::Linear }
+        if self.terms.len() <= 3 {
+            Priority::Cheap
+        } else {
+            Priority::Linear
+        }
     }
 
     fn propagate(&mut self, state: &mut State) -> Outcome {
         let result = self.result;
         state.spend(self.terms.len());
         let terms = || self.terms.iter().copied().enumerate();
-        let (index, highest) = terms().max_by_key(|&(_, x)| state.min(x)).expect("there are terms");
-        state.post(result.at_least(state.min(highest)), state.lazy(RULES * index + RESULT_REACHES_TERM))?;
+        let (index, highest) = terms()
+            .max_by_key(|&(_, x)| state.min(x))
+            .expect("there are terms");
+        state.post(
+            result.at_least(state.min(highest)),
+            state.lazy(RULES * index + RESULT_REACHES_TERM),
+        )?;
         let mut largest = i64::MIN;
         for (index, x) in terms() {
-            state.post(x.at_most(state.max(result)), state.lazy(RULES * index + TERM_STAYS_BELOW))?;
+            state.post(
+                x.at_most(state.max(result)),
+                state.lazy(RULES * index + TERM_STAYS_BELOW),
+            )?;
             largest = largest.max(state.max(x));
         }
         state.post(result.at_most(largest), state.lazy(RESULT_STAYS_BELOW))?;
         let mut reaching = terms().filter(|&(_, x)| state.max(x) >= state.min(result));
         if let (Some((index, x)), None) = (reaching.next(), reaching.next()) {
-            state.post(x.at_least(state.min(result)), state.lazy(RULES * index + LAST_TERM_REACHES))?;
+            state.post(
+                x.at_least(state.min(result)),
+                state.lazy(RULES * index + LAST_TERM_REACHES),
+            )?;
         }
         Ok(())
     }
@@ -64,10 +84,22 @@ impl Propagator for Maximum {
         match note as usize % RULES {
             RESULT_REACHES_TERM => reason.push(term.at_least(result.apply(atom.value))),
             TERM_STAYS_BELOW => reason.push(result.at_most(term.apply(atom.value))),
-            RESULT_STAYS_BELOW => reason.extend(self.terms.iter().map(|x| x.at_most(result.apply(atom.value)))),
+            RESULT_STAYS_BELOW => reason.extend(
+                self.terms
+                    .iter()
+                    .map(|x| x.at_most(result.apply(atom.value))),
+            ),
             _ => {
-                let others = || self.terms.iter().enumerate().filter(|other| other.0 != index).map(|other| *other.1);
-                let level = others().map(|x| past.max(x) + 1).fold(term.apply(atom.value), i64::max);
+                let others = || {
+                    self.terms
+                        .iter()
+                        .enumerate()
+                        .filter(|other| other.0 != index)
+                        .map(|other| *other.1)
+                };
+                let level = others()
+                    .map(|x| past.max(x) + 1)
+                    .fold(term.apply(atom.value), i64::max);
                 reason.push(result.at_least(level));
                 reason.extend(others().map(|x| x.at_most(level - 1)));
             }
@@ -81,17 +113,32 @@ impl Propagator for Maximum {
             rules.extend(self.terms.iter().map(|&x| Rule::reaches(x, 0, Vec::new())));
         }
         if term == -result {
-            let sources = self.terms.iter().map(|&x| Shifted { term: -x, offset: 0 }).collect();
-            rules.push(Rule { premises: Vec::new(), claim: Claim::ReachesOneOf(sources) });
+            let sources = self
+                .terms
+                .iter()
+                .map(|&x| Shifted {
+                    term: -x,
+                    offset: 0,
+                })
+                .collect();
+            rules.push(Rule {
+                premises: Vec::new(),
+                claim: Claim::ReachesOneOf(sources),
+            });
         }
         if self.terms.contains(&-term) {
             rules.push(Rule::reaches(-result, 0, Vec::new()));
         }
         // The result is this term, once all the others are known to be lower.
         let others = || self.terms.iter().filter(|&&x| x != term);
-        let level = others().map(|&x| domains.max(x) + 1).max().unwrap_or(domains.min(result));
+        let level = others()
+            .map(|&x| domains.max(x) + 1)
+            .max()
+            .unwrap_or(domains.min(result));
         if self.terms.contains(&term) && domains.min(result) >= level {
-            let premises = others().map(|x| x.at_most(level - 1)).chain([result.at_least(level)]);
+            let premises = others()
+                .map(|x| x.at_most(level - 1))
+                .chain([result.at_least(level)]);
             rules.push(Rule::reaches(result, 0, premises.collect()));
         }
         rules

@@ -9,8 +9,16 @@ const MAX_PAIRS_AS_CLAUSES: u64 = 100_000;
 
 /// Each index of one array ranges over the positions of the other.
 pub fn post(engine: &mut Engine, forward: Vec<Index>, backward: Vec<Index>) -> Outcome {
-    forward.iter().chain(&backward).try_for_each(|index| index.confine(engine))?;
-    if forward.iter().map(|index| engine.state.size(index.var)).sum::<u64>() > MAX_PAIRS_AS_CLAUSES {
+    forward
+        .iter()
+        .chain(&backward)
+        .try_for_each(|index| index.confine(engine))?;
+    if forward
+        .iter()
+        .map(|index| engine.state.size(index.var))
+        .sum::<u64>()
+        > MAX_PAIRS_AS_CLAUSES
+    {
         post_propagator(engine, forward, backward);
         return Ok(());
     }
@@ -24,7 +32,9 @@ pub fn post(engine: &mut Engine, forward: Vec<Index>, backward: Vec<Index>) -> O
 
 fn post_propagator(engine: &mut Engine, forward: Vec<Index>, backward: Vec<Index>) {
     let all = forward.iter().chain(&backward).enumerate();
-    let triggers: Vec<_> = all.map(|(tag, index)| index.var.on(Events::ANY).tagged(tag)).collect();
+    let triggers: Vec<_> = all
+        .map(|(tag, index)| index.var.on(Events::ANY).tagged(tag))
+        .collect();
     engine.add(Inverse { forward, backward }, triggers);
 }
 
@@ -73,7 +83,11 @@ mod tests {
         let mut engine = Engine::new();
         let mut array = |first: i64| -> Vec<Index> {
             (0..4)
-                .map(|_| Index { var: engine.state.new_var(&IntSet::range(first, first + 3)), first, len: 4 })
+                .map(|_| Index {
+                    var: engine.state.new_var(&IntSet::range(first, first + 3)),
+                    first,
+                    len: 4,
+                })
                 .collect()
         };
         let (forward, backward) = (array(-2), array(5));

@@ -16,7 +16,13 @@ pub(super) struct Activity {
 
 impl Default for Activity {
     fn default() -> Self {
-        Self { score: Vec::new(), last_sign: Vec::new(), heap: Vec::new(), place: Vec::new(), increment: 1.0 }
+        Self {
+            score: Vec::new(),
+            last_sign: Vec::new(),
+            heap: Vec::new(),
+            place: Vec::new(),
+            increment: 1.0,
+        }
     }
 }
 
@@ -63,7 +69,11 @@ impl Activity {
         while 2 * at + 1 < self.heap.len() {
             let score = |at: usize| self.score[self.heap[at] as usize];
             let left = 2 * at + 1;
-            let child = if left + 1 < self.heap.len() && score(left + 1) > score(left) { left + 1 } else { left };
+            let child = if left + 1 < self.heap.len() && score(left + 1) > score(left) {
+                left + 1
+            } else {
+                left
+            };
             if score(child) <= self.score[id as usize] {
                 break;
             }

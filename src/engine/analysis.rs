@@ -39,35 +39,70 @@ pub(super) struct Nogood {
 
 impl Engine {
     /// Adds the reason for `atom`, which is or would have been at `position`.
-    pub(super) fn explain(&mut self, position: u32, atom: Atom, reason: Reason, atoms: &mut Vec<Atom>) {
+    pub(super) fn explain(
+        &mut self,
+        position: u32,
+        atom: Atom,
+        reason: Reason,
+        atoms: &mut Vec<Atom>,
+    ) {
         let state = &mut self.state;
         match reason.0 {
             Cause::Decision => unreachable!("a decision has no reason"),
             Cause::Decisions => {
-                let earlier = state.decisions.iter().take_while(|&&decision| decision < position);
+                let earlier = state
+                    .decisions
+                    .iter()
+                    .take_while(|&&decision| decision < position);
                 atoms.extend(earlier.map(|&decision| state.trail[decision as usize].atom));
             }
-            Cause::Stored { start, len } => atoms.extend(&state.stored[start as usize..][..len as usize]),
+            Cause::Stored { start, len } => {
+                atoms.extend(&state.stored[start as usize..][..len as usize])
+            }
             Cause::Lazy { propagator, note } => {
-                self.propagators[propagator as usize].explain(state.past(position), atom, note, atoms);
+                self.propagators[propagator as usize].explain(
+                    state.past(position),
+                    atom,
+                    note,
+                    atoms,
+                );
             }
             Cause::Clause(clause) => {
                 state.clauses.mark_used(clause, state.conflicts);
-                atoms.extend(state.clauses.literals(clause).skip(1).map(|lit| state.literals.atom(!lit)));
+                atoms.extend(
+                    state
+                        .clauses
+                        .literals(clause)
+                        .skip(1)
+                        .map(|lit| state.literals.atom(!lit)),
+                );
             }
             Cause::Binary(lit) => atoms.push(state.literals.atom(!lit)),
-            Cause::BoundsMet => atoms.extend([atom.var.at_least(atom.value), atom.var.at_most(atom.value)]),
+            Cause::BoundsMet => {
+                atoms.extend([atom.var.at_least(atom.value), atom.var.at_most(atom.value)])
+            }
             Cause::Holes => {
-                let (holes, before) = (&state.holes[atom.var.index()], state.trail[position as usize].before);
+                let (holes, before) = (
+                    &state.holes[atom.var.index()],
+                    state.trail[position as usize].before,
+                );
                 // A bound that fell into a gap needs only to have passed the gap's start, which is easier to explain.
                 let has_fallen = state.trail[position as usize - 1].atom.op == atom.op;
                 let (bound, min, max) = match atom.op {
                     Op::Ge => {
-                        let start = if has_fallen { holes.gap_start(before.min) } else { before.min };
+                        let start = if has_fallen {
+                            holes.gap_start(before.min)
+                        } else {
+                            before.min
+                        };
                         (atom.var.at_least(start), before.min, atom.value - 1)
                     }
                     _ => {
-                        let end = if has_fallen { holes.gap_end(before.max) } else { before.max };
+                        let end = if has_fallen {
+                            holes.gap_end(before.max)
+                        } else {
+                            before.max
+                        };
                         (atom.var.at_most(end), atom.value + 1, before.max)
                     }
                 };
@@ -107,14 +142,21 @@ impl Engine {
             for atom in atoms.drain(..) {
                 open += usize::from(self.need(&mut analysis, atom, level_start));
             }
-            position = (0..position).rfind(|&at| analysis.status[at] == Status::Needed).expect("an atom of the level");
+            position = (0..position)
+                .rfind(|&at| analysis.status[at] == Status::Needed)
+                .expect("an atom of the level");
             analysis.status[position] = Status::Unseen;
             open -= 1;
             if open == 0 {
                 break;
             }
             let atom = self.to_explain(position as u32, analysis.needed[position]);
-            self.explain(position as u32, atom, self.state.trail[position].reason, &mut atoms);
+            self.explain(
+                position as u32,
+                atom,
+                self.state.trail[position].reason,
+                &mut atoms,
+            );
         }
         self.minimise(&mut analysis);
         let nogood = self.collect(&mut analysis, position);
@@ -129,7 +171,11 @@ impl Engine {
     /// Only a bound can be explained in a weaker form than it was posted in.
     fn to_explain(&self, position: u32, needed: Atom) -> Atom {
         let posted = self.state.trail[position as usize].atom;
-        if posted.op == needed.op { needed } else { posted }
+        if posted.op == needed.op {
+            needed
+        } else {
+            posted
+        }
     }
 
     /// Adds `atom` to the nogood, and says whether that opens a new entry of the failing level.
@@ -143,7 +189,11 @@ impl Engine {
         if analysis.status[at] == Status::Needed {
             let needed = &mut analysis.needed[at];
             if !needed.implies(atom) {
-                *needed = if atom.implies(*needed) { atom } else { self.state.trail[at].atom };
+                *needed = if atom.implies(*needed) {
+                    atom
+                } else {
+                    self.state.trail[at].atom
+                };
             }
             return false;
         }
@@ -159,7 +209,9 @@ impl Engine {
 
     fn minimise(&mut self, analysis: &mut Analysis) {
         analysis.level_in_nogood.clear();
-        analysis.level_in_nogood.resize(self.state.level() as usize + 1, false);
+        analysis
+            .level_in_nogood
+            .resize(self.state.level() as usize + 1, false);
         let mut earlier = std::mem::take(&mut analysis.earlier);
         for &position in &earlier {
             analysis.level_in_nogood[self.state.trail[position as usize].level as usize] = true;
@@ -172,14 +224,25 @@ impl Engine {
     }
 
     /// Whether `atom`, at `position`, follows from atoms of the nogood that stand before it.
-    fn is_implied(&mut self, analysis: &mut Analysis, position: u32, atom: Atom, depth: u32) -> bool {
+    fn is_implied(
+        &mut self,
+        analysis: &mut Analysis,
+        position: u32,
+        atom: Atom,
+        depth: u32,
+    ) -> bool {
         let entry = self.state.trail[position as usize];
         let too_costly = match entry.reason.0 {
             Cause::Decision => true,
-            Cause::Lazy { propagator, .. } => self.state.queue.priority(propagator) > Priority::Linear,
+            Cause::Lazy { propagator, .. } => {
+                self.state.queue.priority(propagator) > Priority::Linear
+            }
             _ => false,
         };
-        if too_costly || depth > MAX_MINIMISE_DEPTH || !analysis.level_in_nogood[entry.level as usize] {
+        if too_costly
+            || depth > MAX_MINIMISE_DEPTH
+            || !analysis.level_in_nogood[entry.level as usize]
+        {
             return false;
         }
         let start = analysis.atoms.len();
@@ -193,8 +256,13 @@ impl Engine {
                 Status::Implied => true,
                 Status::NotImplied => false,
                 Status::Unseen => {
-                    let implied = self.is_implied(analysis, position, self.state.trail[at].atom, depth + 1);
-                    analysis.status[at] = if implied { Status::Implied } else { Status::NotImplied };
+                    let implied =
+                        self.is_implied(analysis, position, self.state.trail[at].atom, depth + 1);
+                    analysis.status[at] = if implied {
+                        Status::Implied
+                    } else {
+                        Status::NotImplied
+                    };
                     analysis.touched.push(position);
                     implied
                 }
@@ -206,11 +274,16 @@ impl Engine {
 
     /// Orders the nogood, and drops each atom that a later one on the same variable implies.
     fn collect(&mut self, analysis: &mut Analysis, uip: usize) -> Nogood {
-        let Analysis { earlier, needed, .. } = analysis;
+        let Analysis {
+            earlier, needed, ..
+        } = analysis;
         earlier.push(uip as u32);
-        earlier.sort_unstable_by_key(|&position| (needed[position as usize].var, std::cmp::Reverse(position)));
+        earlier.sort_unstable_by_key(|&position| {
+            (needed[position as usize].var, std::cmp::Reverse(position))
+        });
         let mut kept: Vec<u32> = Vec::with_capacity(earlier.len());
-        for same_var in earlier.chunk_by(|&a, &b| needed[a as usize].var == needed[b as usize].var) {
+        for same_var in earlier.chunk_by(|&a, &b| needed[a as usize].var == needed[b as usize].var)
+        {
             let mut strongest: Vec<Atom> = Vec::new();
             for &position in same_var {
                 let atom = needed[position as usize];
@@ -224,7 +297,10 @@ impl Engine {
         kept.sort_unstable_by_key(|&position| std::cmp::Reverse(position));
         let level = |position: &u32| self.state.trail[*position as usize].level;
         Nogood {
-            atoms: kept.iter().map(|&position| needed[position as usize]).collect(),
+            atoms: kept
+                .iter()
+                .map(|&position| needed[position as usize])
+                .collect(),
             backjump_level: kept.get(1).map_or(0, level),
             glue: kept.chunk_by(|a, b| level(a) == level(b)).count() as u32,
         }

@@ -33,17 +33,29 @@ impl Var {
     /// A bound beyond all values is clamped to one with the same meaning.
     #[inline]
     pub fn at_least(self, value: impl Into<i128>) -> Atom {
-        Atom { var: self, op: Op::Ge, value: value.into().clamp(-LIMIT, LIMIT + 1) as i64 }
+        Atom {
+            var: self,
+            op: Op::Ge,
+            value: value.into().clamp(-LIMIT, LIMIT + 1) as i64,
+        }
     }
 
     #[inline]
     pub fn at_most(self, value: impl Into<i128>) -> Atom {
-        Atom { var: self, op: Op::Le, value: value.into().clamp(-LIMIT - 1, LIMIT) as i64 }
+        Atom {
+            var: self,
+            op: Op::Le,
+            value: value.into().clamp(-LIMIT - 1, LIMIT) as i64,
+        }
     }
 
     #[inline]
     pub fn is(self, value: impl Into<i128>) -> Atom {
-        Atom { var: self, op: Op::Eq, value: value.into().clamp(-LIMIT - 1, LIMIT + 1) as i64 }
+        Atom {
+            var: self,
+            op: Op::Eq,
+            value: value.into().clamp(-LIMIT - 1, LIMIT + 1) as i64,
+        }
     }
 
     #[inline]
@@ -53,8 +65,16 @@ impl Var {
 }
 
 impl Atom {
-    pub const TRUE: Self = Self { var: Var::ZERO, op: Op::Ge, value: 0 };
-    pub const FALSE: Self = Self { var: Var::ZERO, op: Op::Le, value: -1 };
+    pub const TRUE: Self = Self {
+        var: Var::ZERO,
+        op: Op::Ge,
+        value: 0,
+    };
+    pub const FALSE: Self = Self {
+        var: Var::ZERO,
+        op: Op::Le,
+        value: -1,
+    };
 
     pub fn holds_for(self, value: i64) -> bool {
         match self.op {
@@ -88,7 +108,11 @@ impl std::ops::Not for Atom {
             Op::Eq => (Op::Ne, self.value),
             Op::Ne => (Op::Eq, self.value),
         };
-        Self { var: self.var, op, value }
+        Self {
+            var: self.var,
+            op,
+            value,
+        }
     }
 }
 
@@ -102,7 +126,11 @@ pub struct Signed {
 impl Signed {
     #[inline]
     pub fn at_least(self, value: impl Into<i128>) -> Atom {
-        if self.negated { self.var.at_most(-value.into()) } else { self.var.at_least(value) }
+        if self.negated {
+            self.var.at_most(-value.into())
+        } else {
+            self.var.at_least(value)
+        }
     }
 
     #[inline]
@@ -111,7 +139,11 @@ impl Signed {
     }
 
     pub fn is(self, value: impl Into<i128>) -> Atom {
-        self.var.is(if self.negated { -value.into() } else { value.into() })
+        self.var.is(if self.negated {
+            -value.into()
+        } else {
+            value.into()
+        })
     }
 
     /// Converts between a value of the variable and a value of this view, in either direction.
@@ -124,7 +156,10 @@ impl Signed {
 impl From<Var> for Signed {
     #[inline]
     fn from(var: Var) -> Self {
-        Self { var, negated: false }
+        Self {
+            var,
+            negated: false,
+        }
     }
 }
 
@@ -133,6 +168,9 @@ impl std::ops::Neg for Signed {
 
     #[inline]
     fn neg(self) -> Self {
-        Self { var: self.var, negated: !self.negated }
+        Self {
+            var: self.var,
+            negated: !self.negated,
+        }
     }
 }

@@ -15,7 +15,11 @@ impl State {
     pub(super) fn audit_post(&self, atom: Atom) {
         for witness in self.witnesses.iter().filter(|_| self.level() == 0) {
             let holds = atom.holds_for(witness[atom.var.index()]);
-            assert!(holds, "propagator {}: {atom:?} at the root excludes the solution {witness:?}", self.running);
+            assert!(
+                holds,
+                "propagator {}: {atom:?} at the root excludes the solution {witness:?}",
+                self.running
+            );
         }
     }
 }
@@ -37,13 +41,25 @@ impl Engine {
             return;
         }
         let propagator = &self.propagators[propagator as usize];
-        for entry in self.state.trail[start as usize..].iter().filter(|entry| entry.atom.op != Op::Ne) {
-            let term = Signed { var: entry.atom.var, negated: entry.atom.op == Op::Le };
+        for entry in self.state.trail[start as usize..]
+            .iter()
+            .filter(|entry| entry.atom.op != Op::Ne)
+        {
+            let term = Signed {
+                var: entry.atom.var,
+                negated: entry.atom.op == Op::Le,
+            };
             for rule in propagator.rules(&self.state, term) {
                 let name = propagator.name();
-                assert!(rule.premises.iter().all(|&atom| self.state.is_true(atom)), "{name}: {rule:?} is not in force");
+                assert!(
+                    rule.premises.iter().all(|&atom| self.state.is_true(atom)),
+                    "{name}: {rule:?} is not in force"
+                );
                 for witness in &self.state.witnesses {
-                    assert!(holds(&rule, term, witness), "{name}: {rule:?} for {term:?} excludes {witness:?}");
+                    assert!(
+                        holds(&rule, term, witness),
+                        "{name}: {rule:?} for {term:?} excludes {witness:?}"
+                    );
                 }
             }
         }
@@ -51,8 +67,13 @@ impl Engine {
 
     pub(super) fn audit_nogood(&self, atoms: &[Atom], source: &str) {
         for witness in &self.state.witnesses {
-            let excluded = atoms.iter().all(|atom| atom.holds_for(witness[atom.var.index()]));
-            assert!(!excluded, "{source}: the nogood {atoms:?} excludes the solution {witness:?}");
+            let excluded = atoms
+                .iter()
+                .all(|atom| atom.holds_for(witness[atom.var.index()]));
+            assert!(
+                !excluded,
+                "{source}: the nogood {atoms:?} excludes the solution {witness:?}"
+            );
         }
     }
 
@@ -75,11 +96,17 @@ impl Engine {
             Op::Le => entry.atom.var.at_most(entry.before.max - 1),
             _ => entry.atom,
         };
-        for atom in [entry.atom, weakest].into_iter().filter(|_| !matches!(entry.reason.0, Cause::Decision)) {
+        for atom in [entry.atom, weakest]
+            .into_iter()
+            .filter(|_| !matches!(entry.reason.0, Cause::Decision))
+        {
             let mut atoms = Vec::new();
             self.explain(position, atom, entry.reason, &mut atoms);
             for &cause in &atoms {
-                assert!(self.state.past(position).is_true(cause), "{source}: {cause:?} was not true before {atom:?}");
+                assert!(
+                    self.state.past(position).is_true(cause),
+                    "{source}: {cause:?} was not true before {atom:?}"
+                );
             }
             atoms.push(!atom);
             self.audit_nogood(&atoms, source);
@@ -89,7 +116,10 @@ impl Engine {
     fn audit_failure(&mut self, source: &str) {
         let atoms = self.failure();
         for &atom in &atoms {
-            assert!(self.state.is_true(atom), "{source}: {atom:?} is not true in a failure");
+            assert!(
+                self.state.is_true(atom),
+                "{source}: {atom:?} is not true in a failure"
+            );
         }
         self.audit_nogood(&atoms, source);
     }
@@ -97,14 +127,19 @@ impl Engine {
 
 fn holds(rule: &Rule, term: Signed, witness: &[i64]) -> bool {
     let value = |x: Signed| i128::from(x.apply(witness[x.var.index()]));
-    let applies = rule.premises.iter().all(|atom| atom.holds_for(witness[atom.var.index()]));
+    let applies = rule
+        .premises
+        .iter()
+        .all(|atom| atom.holds_for(witness[atom.var.index()]));
     !applies
         || match &rule.claim {
             Claim::SumAtMost { terms, limit } => {
-                terms.iter().fold(0i128, |sum, part| sum.saturating_add(part.weight * value(part.term))) <= *limit
+                terms.iter().fold(0i128, |sum, part| {
+                    sum.saturating_add(part.weight * value(part.term))
+                }) <= *limit
             }
-            Claim::ReachesOneOf(sources) => {
-                sources.iter().any(|source| value(term) >= value(source.term) + source.offset)
-            }
+            Claim::ReachesOneOf(sources) => sources
+                .iter()
+                .any(|source| value(term) >= value(source.term) + source.offset),
         }
 }

@@ -42,7 +42,9 @@ pub(super) struct Clauses {
 impl Clauses {
     pub fn literals(&self, clause: u32) -> impl Iterator<Item = Lit> + '_ {
         let start = clause as usize + HEADER;
-        self.arena[start..start + self.arena[clause as usize + LEN] as usize].iter().map(|&lit| Lit(lit))
+        self.arena[start..start + self.arena[clause as usize + LEN] as usize]
+            .iter()
+            .map(|&lit| Lit(lit))
     }
 
     pub fn mark_used(&mut self, clause: u32, conflicts: u64) {
@@ -68,15 +70,27 @@ impl State {
         let clauses = &mut self.clauses;
         clauses.watches.resize_with(self.literals.len(), Vec::new);
         clauses.learned_binaries += usize::from(lits.len() == 2 && glue.is_some());
-        let is_binary =
-            lits.len() == 2 && (glue.is_none() || clauses.learned_binaries <= self.thresholds.learned_binaries);
-        let clause = if is_binary { BINARY } else { clauses.arena.len() as u32 };
-        clauses.watches[lits[0].index()].push(Watch { clause, blocker: lits[1] });
-        clauses.watches[lits[1].index()].push(Watch { clause, blocker: lits[0] });
+        let is_binary = lits.len() == 2
+            && (glue.is_none() || clauses.learned_binaries <= self.thresholds.learned_binaries);
+        let clause = if is_binary {
+            BINARY
+        } else {
+            clauses.arena.len() as u32
+        };
+        clauses.watches[lits[0].index()].push(Watch {
+            clause,
+            blocker: lits[1],
+        });
+        clauses.watches[lits[1].index()].push(Watch {
+            clause,
+            blocker: lits[0],
+        });
         if clause == BINARY {
             return Reason(Cause::Binary(lits[1]));
         }
-        clauses.arena.extend([lits.len() as u32, 2, 0, glue.unwrap_or(0)]);
+        clauses
+            .arena
+            .extend([lits.len() as u32, 2, 0, glue.unwrap_or(0)]);
         clauses.arena.extend(lits.iter().map(|lit| lit.0));
         if glue.is_some() {
             clauses.learned.push(clause);
@@ -89,13 +103,20 @@ impl State {
     pub(super) fn propagate_clauses(&mut self) -> Outcome {
         while let Some(&lit) = self.literals.assigned.get(self.literals.propagated) {
             self.literals.propagated += 1;
-            let Some(watches) = self.clauses.watches.get_mut((!lit).index()).filter(|list| !list.is_empty()) else {
+            let Some(watches) = self
+                .clauses
+                .watches
+                .get_mut((!lit).index())
+                .filter(|list| !list.is_empty())
+            else {
                 continue;
             };
             let mut watches = std::mem::take(watches);
             let mut outcome = Ok(());
             watches.retain_mut(|watch| {
-                outcome.is_err() || self.literals.is_true(watch.blocker) || self.visit(!lit, watch, &mut outcome)
+                outcome.is_err()
+                    || self.literals.is_true(watch.blocker)
+                    || self.visit(!lit, watch, &mut outcome)
             });
             self.clauses.watches[(!lit).index()] = watches;
             outcome?;
@@ -107,7 +128,10 @@ impl State {
     #[inline]
     fn visit(&mut self, falsified: Lit, watch: &mut Watch, outcome: &mut Outcome) -> bool {
         if watch.clause == BINARY {
-            *outcome = self.post(self.literals.atom(watch.blocker), Reason(Cause::Binary(falsified)));
+            *outcome = self.post(
+                self.literals.atom(watch.blocker),
+                Reason(Cause::Binary(falsified)),
+            );
             return true;
         }
         let (header, rest) = self.clauses.arena[watch.clause as usize..].split_at_mut(HEADER);
@@ -120,33 +144,54 @@ impl State {
         (lits[0], lits[1]) = (other.0, falsified.0);
         let from = header[SEARCH] as usize;
         let open = |&index: &usize| !self.literals.is_false(Lit(lits[index]));
-        if let Some(index) = (from..lits.len()).find(open).or_else(|| (2..from).find(open)) {
+        if let Some(index) = (from..lits.len())
+            .find(open)
+            .or_else(|| (2..from).find(open))
+        {
             header[SEARCH] = index as u32;
             lits.swap(1, index);
             self.clauses.watches[lits[1] as usize].push(*watch);
             return false;
         }
-        *outcome = self.post(self.literals.atom(other), Reason(Cause::Clause(watch.clause)));
+        *outcome = self.post(
+            self.literals.atom(other),
+            Reason(Cause::Clause(watch.clause)),
+        );
         true
     }
 
     /// When there are too many learned clauses, forgets the half that has been unused for longest.
     pub(super) fn reduce_clauses(&mut self) {
         let clauses = &mut self.clauses;
-        let weight = clauses.learned.len().max(clauses.learned_literals / LITERALS_PER_CLAUSE);
-        if weight < self.thresholds.first_clause_limit + self.thresholds.clause_limit_step * clauses.reductions {
+        let weight = clauses
+            .learned
+            .len()
+            .max(clauses.learned_literals / LITERALS_PER_CLAUSE);
+        if weight
+            < self.thresholds.first_clause_limit
+                + self.thresholds.clause_limit_step * clauses.reductions
+        {
             return;
         }
         clauses.reductions += 1;
         let reasons: hashbrown::HashSet<u32> = (self.domains.trail.iter())
-            .filter_map(|entry| if let Cause::Clause(clause) = entry.reason.0 { Some(clause) } else { None })
+            .filter_map(|entry| {
+                if let Cause::Clause(clause) = entry.reason.0 {
+                    Some(clause)
+                } else {
+                    None
+                }
+            })
             .collect();
         let arena = &mut clauses.arena;
-        let age = |clause: u32| self.conflicts.saturating_sub(arena[clause as usize + USED].into());
+        let age = |clause: u32| {
+            self.conflicts
+                .saturating_sub(arena[clause as usize + USED].into())
+        };
         // A clause over few levels ages more slowly.
-        clauses
-            .learned
-            .sort_by_cached_key(|&clause| age(clause) * u64::from(arena[clause as usize + GLUE].clamp(1, 10)).pow(2));
+        clauses.learned.sort_by_cached_key(|&clause| {
+            age(clause) * u64::from(arena[clause as usize + GLUE].clamp(1, 10)).pow(2)
+        });
         let mut dirty = Vec::new();
         for clause in clauses.learned.split_off(clauses.learned.len() / 2) {
             let at = clause as usize;
@@ -162,8 +207,9 @@ impl State {
         dirty.sort_unstable();
         dirty.dedup();
         for lit in dirty {
-            clauses.watches[lit as usize]
-                .retain(|watch| watch.clause == BINARY || arena[watch.clause as usize + USED] != DELETED);
+            clauses.watches[lit as usize].retain(|watch| {
+                watch.clause == BINARY || arena[watch.clause as usize + USED] != DELETED
+            });
         }
         if clauses.garbage > arena.len() / 2 {
             self.compact_clauses();
@@ -185,7 +231,11 @@ impl State {
         }
         let forward = |clause: &mut u32| *clause = old[*clause as usize + SEARCH];
         clauses.learned.iter_mut().for_each(forward);
-        let watches = clauses.watches.iter_mut().flatten().filter(|watch| watch.clause != BINARY);
+        let watches = clauses
+            .watches
+            .iter_mut()
+            .flatten()
+            .filter(|watch| watch.clause != BINARY);
         watches.for_each(|watch| forward(&mut watch.clause));
         for entry in &mut self.domains.trail {
             if let Cause::Clause(clause) = &mut entry.reason.0 {

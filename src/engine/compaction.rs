@@ -11,8 +11,17 @@ impl State {
     pub(super) fn compact_trail_if_due(&mut self) {
         let size = self.history_size();
         if self.marks.last().is_some_and(|mark| size > mark.compact_at) {
-            let Thresholds { short_trail, min_shrinkage, climb_shrinkage, .. } = self.thresholds;
-            let kept = self.compact_level(if size > short_trail { min_shrinkage } else { climb_shrinkage });
+            let Thresholds {
+                short_trail,
+                min_shrinkage,
+                climb_shrinkage,
+                ..
+            } = self.thresholds;
+            let kept = self.compact_level(if size > short_trail {
+                min_shrinkage
+            } else {
+                climb_shrinkage
+            });
             let (level, size) = (self.level() as usize, self.history_size());
             self.marks[level - 1].compact_at = size + self.thresholds.level_room + kept;
         }
@@ -21,7 +30,9 @@ impl State {
     /// If most entries of the current level are bounds that have since been passed, replaces the level by its decisions
     /// and its net effect, which blames the decisions. Returns the number of entries that matter.
     fn compact_level(&mut self, shrinkage: usize) -> usize {
-        let Some(start) = self.marks.last().map(|mark| mark.trail) else { return 0 };
+        let Some(start) = self.marks.last().map(|mark| mark.trail) else {
+            return 0;
+        };
         let (mut decisions, mut effects) = (Vec::new(), Vec::<Atom>::new());
         for position in start..self.now() {
             let entry = &self.trail[position as usize];
@@ -39,9 +50,12 @@ impl State {
             // Posting the effects again also wakes every propagator that backtracking has set back.
             self.backtrack(self.level() - 1);
             self.open_level();
-            decisions.into_iter().for_each(|decision| self.post_decision(decision));
+            decisions
+                .into_iter()
+                .for_each(|decision| self.post_decision(decision));
             for effect in effects {
-                self.post(effect, Reason::DECISIONS).expect("the effects held together before");
+                self.post(effect, Reason::DECISIONS)
+                    .expect("the effects held together before");
             }
         }
         kept
@@ -79,7 +93,8 @@ mod tests {
         const WIDTH: i64 = 150_000;
         let mut engine = Engine::new();
         let [x, y] = [(); 2].map(|()| engine.state.new_var(&IntSet::range(0, WIDTH)));
-        let [x_cubed, y_cubed] = [(); 2].map(|()| engine.state.new_var(&IntSet::range(0, WIDTH.pow(3))));
+        let [x_cubed, y_cubed] =
+            [(); 2].map(|()| engine.state.new_var(&IntSet::range(0, WIDTH.pow(3))));
         let three = engine.state.new_var(&IntSet::range(3, 3));
         let on = engine.state.new_var(&IntSet::range(0, 1)).at_least(1);
         arithmetic::post(&mut engine, Operator::Pow, x, three, x_cubed).unwrap();

@@ -41,14 +41,33 @@ pub struct Domains {
 
 impl Domains {
     pub(super) fn new() -> Self {
-        let root = Entry { atom: Atom::TRUE, reason: Reason::GIVEN, level: 0, before: Bounds::default() };
-        Self { slots: Vec::new(), holes: Vec::new(), root_bounds: Vec::new(), trail: vec![root] }
+        let root = Entry {
+            atom: Atom::TRUE,
+            reason: Reason::GIVEN,
+            level: 0,
+            before: Bounds::default(),
+        };
+        Self {
+            slots: Vec::new(),
+            holes: Vec::new(),
+            root_bounds: Vec::new(),
+            trail: vec![root],
+        }
     }
 
     pub(super) fn add(&mut self, domain: &IntSet) -> Var {
         let (min, max) = domain.bounds().expect("a new domain is not empty");
-        let bounds = Bounds { min, max, min_at: 0, max_at: 0 };
-        self.slots.push(Slot { bounds, fixed_at: 0, is_bool: (min, max) == (0, 1) });
+        let bounds = Bounds {
+            min,
+            max,
+            min_at: 0,
+            max_at: 0,
+        };
+        self.slots.push(Slot {
+            bounds,
+            fixed_at: 0,
+            is_bool: (min, max) == (0, 1),
+        });
         self.holes.push(Holes::of(domain));
         self.root_bounds.push((min, max));
         Var(self.slots.len() as u32 - 1)
@@ -137,14 +156,18 @@ impl Domains {
     pub fn values(&self, var: Var) -> impl Iterator<Item = i64> + '_ {
         let (min, max) = self.bounds(var);
         let holes = &self.holes[var.index()];
-        std::iter::successors(Some(min), move |&value| (value < max).then(|| holes.next_from(value + 1)))
+        std::iter::successors(Some(min), move |&value| {
+            (value < max).then(|| holes.next_from(value + 1))
+        })
     }
 
     pub fn ranges(&self, var: Var) -> impl Iterator<Item = (i64, i64)> + '_ {
         let (min, max) = self.bounds(var);
         let holes = &self.holes[var.index()];
         let run = move |start| (start, holes.run_end(start, max));
-        std::iter::successors(Some(run(min)), move |&(_, end)| (end < max).then(|| run(holes.next_from(end + 1))))
+        std::iter::successors(Some(run(min)), move |&(_, end)| {
+            (end < max).then(|| run(holes.next_from(end + 1)))
+        })
     }
 
     #[inline]
@@ -178,7 +201,10 @@ impl Domains {
     }
 
     pub fn past(&self, position: u32) -> Past<'_> {
-        Past { domains: self, position }
+        Past {
+            domains: self,
+            position,
+        }
     }
 
     /// Rewrites equalities on 0/1 variables as bounds.
@@ -192,7 +218,11 @@ impl Domains {
             1 => atom.var.at_least(1),
             _ => Atom::FALSE,
         };
-        if atom.op == Op::Eq { equality } else { !equality }
+        if atom.op == Op::Eq {
+            equality
+        } else {
+            !equality
+        }
     }
 
     /// The position at which a true atom became true, and the weakest atom of that entry's kind that implies it.
@@ -205,11 +235,18 @@ impl Domains {
                 return (position, atom);
             }
             let value = i128::from(atom.value);
-            let bound =
-                if atom.value < slot.bounds.min { atom.var.at_least(value + 1) } else { atom.var.at_most(value - 1) };
+            let bound = if atom.value < slot.bounds.min {
+                atom.var.at_least(value + 1)
+            } else {
+                atom.var.at_most(value - 1)
+            };
             let position = self.locate(bound).0;
             // Under an assignment, the removal of one value is the weaker fact.
-            atom = if self.trail[position as usize].atom.op == Op::Eq { atom } else { bound };
+            atom = if self.trail[position as usize].atom.op == Op::Eq {
+                atom
+            } else {
+                bound
+            };
             return (position, atom);
         }
         let before = |position: u32| &self.trail[position as usize].before;
@@ -241,7 +278,13 @@ impl Past<'_> {
     #[inline]
     pub fn min_and_position(&self, x: impl Into<Signed>) -> (i64, u32) {
         let x = x.into();
-        let side = |bounds: &Bounds| if x.negated { (-bounds.max, bounds.max_at) } else { (bounds.min, bounds.min_at) };
+        let side = |bounds: &Bounds| {
+            if x.negated {
+                (-bounds.max, bounds.max_at)
+            } else {
+                (bounds.min, bounds.min_at)
+            }
+        };
         let mut bound = side(&self.domains.slots[x.var.index()].bounds);
         while bound.1 >= self.position {
             bound = side(&self.domains.trail[bound.1 as usize].before);

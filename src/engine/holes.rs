@@ -28,19 +28,30 @@ pub struct Sparse {
 
 impl Holes {
     pub fn of(domain: &IntSet) -> Self {
-        if domain.ranges().len() <= 1 { Self::None } else { Self::allocate(domain) }
+        if domain.ranges().len() <= 1 {
+            Self::None
+        } else {
+            Self::allocate(domain)
+        }
     }
 
     fn allocate(domain: &IntSet) -> Self {
         let (base, max) = domain.bounds().unwrap_or_default();
         if max.abs_diff(base) >= MAX_DENSE_WIDTH {
-            return Self::Sparse(Box::new(Sparse { initial: domain.clone(), removed_at: BTreeMap::new() }));
+            return Self::Sparse(Box::new(Sparse {
+                initial: domain.clone(),
+                removed_at: BTreeMap::new(),
+            }));
         }
         let mut members = vec![0u64; (max - base) as usize / 64 + 1];
         for bit in domain.values().map(|value| (value - base) as usize) {
             members[bit / 64] |= 1 << (bit % 64);
         }
-        Self::Dense { base, members, removed_at: Vec::new() }
+        Self::Dense {
+            base,
+            members,
+            removed_at: Vec::new(),
+        }
     }
 
     #[inline]
@@ -51,7 +62,9 @@ impl Holes {
                 let bit = (value - base) as usize;
                 members[bit / 64] >> (bit % 64) & 1 == 1
             }
-            Self::Sparse(sparse) => sparse.initial.contains(value) && !sparse.removed_at.contains_key(&value),
+            Self::Sparse(sparse) => {
+                sparse.initial.contains(value) && !sparse.removed_at.contains_key(&value)
+            }
         }
     }
 
@@ -59,11 +72,18 @@ impl Holes {
     pub fn removed_at(&self, value: i64) -> Option<u32> {
         match self {
             Self::None => None,
-            Self::Dense { base, members, removed_at } => {
+            Self::Dense {
+                base,
+                members,
+                removed_at,
+            } => {
                 let bit = usize::try_from(value.checked_sub(*base)?).ok()?;
-                (members.get(bit / 64)? >> (bit % 64) & 1 == 0).then(|| removed_at.get(bit).copied().unwrap_or(0))
+                (members.get(bit / 64)? >> (bit % 64) & 1 == 0)
+                    .then(|| removed_at.get(bit).copied().unwrap_or(0))
             }
-            Self::Sparse(sparse) if sparse.initial.contains(value) => sparse.removed_at.get(&value).copied(),
+            Self::Sparse(sparse) if sparse.initial.contains(value) => {
+                sparse.removed_at.get(&value).copied()
+            }
             Self::Sparse(_) => Some(0),
         }
     }
@@ -71,8 +91,12 @@ impl Holes {
     /// Visits the holes in `min..=max` that were made below the root, with their positions.
     pub fn visit_removed(&self, min: i64, max: i64, mut visit: impl FnMut(i64, u32)) {
         match self {
-            Self::Dense { base, removed_at, .. } if !removed_at.is_empty() => {
-                for value in min.max(*base)..=max.min(base.saturating_add(removed_at.len() as i64 - 1)) {
+            Self::Dense {
+                base, removed_at, ..
+            } if !removed_at.is_empty() => {
+                for value in
+                    min.max(*base)..=max.min(base.saturating_add(removed_at.len() as i64 - 1))
+                {
                     match removed_at[(value - base) as usize] {
                         0 => {}
                         position => visit(value, position),
@@ -96,7 +120,11 @@ impl Holes {
                 *self = Self::allocate(&IntSet::range(root_bounds.0, root_bounds.1));
                 self.remove(value, position, root_bounds);
             }
-            Self::Dense { base, members, removed_at } => {
+            Self::Dense {
+                base,
+                members,
+                removed_at,
+            } => {
                 let bit = (value - *base) as usize;
                 members[bit / 64] &= !(1 << (bit % 64));
                 if position != 0 {
@@ -113,7 +141,11 @@ impl Holes {
     pub fn restore(&mut self, value: i64) {
         match self {
             Self::None => {}
-            Self::Dense { base, members, removed_at } => {
+            Self::Dense {
+                base,
+                members,
+                removed_at,
+            } => {
                 let bit = (value - *base) as usize;
                 members[bit / 64] |= 1 << (bit % 64);
                 removed_at[bit] = 0;
@@ -176,7 +208,10 @@ impl Holes {
             Self::None => max.abs_diff(min) + 1,
             Self::Dense { base, members, .. } => {
                 let (low, high) = ((min - base) as usize, (max - base) as usize);
-                let all: u32 = members[low / 64..=high / 64].iter().map(|word| word.count_ones()).sum();
+                let all: u32 = members[low / 64..=high / 64]
+                    .iter()
+                    .map(|word| word.count_ones())
+                    .sum();
                 let below = members[low / 64] & !(!0 << (low % 64));
                 let above = members[high / 64] & !(!0 >> (63 - high % 64));
                 u64::from(all - below.count_ones() - above.count_ones())
@@ -192,18 +227,31 @@ impl Holes {
     pub fn run_end(&self, value: i64, max: i64) -> i64 {
         match self {
             Self::None => max,
-            Self::Dense { .. } => (value..max).find(|&member| !self.allows(member + 1)).unwrap_or(max),
+            Self::Dense { .. } => (value..max)
+                .find(|&member| !self.allows(member + 1))
+                .unwrap_or(max),
             Self::Sparse(sparse) => {
                 let ranges = sparse.initial.ranges();
-                let end = ranges[ranges.partition_point(|range| range.1 < value)].1.min(max);
-                sparse.removed_at.range(value..=end).next().map_or(end, |(hole, _)| hole - 1)
+                let end = ranges[ranges.partition_point(|range| range.1 < value)]
+                    .1
+                    .min(max);
+                sparse
+                    .removed_at
+                    .range(value..=end)
+                    .next()
+                    .map_or(end, |(hole, _)| hole - 1)
             }
         }
     }
 }
 
 impl Sparse {
-    fn skip(&self, mut value: i64, step: i64, nearest: impl Fn(&IntSet, i64) -> Option<i64>) -> i64 {
+    fn skip(
+        &self,
+        mut value: i64,
+        step: i64,
+        nearest: impl Fn(&IntSet, i64) -> Option<i64>,
+    ) -> i64 {
         loop {
             value = nearest(&self.initial, value).expect("a bound is a member");
             if !self.removed_at.contains_key(&value) {

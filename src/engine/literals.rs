@@ -51,7 +51,12 @@ pub(super) struct Literals {
 
 fn within(list: &[(i64, Lit)], min: i64, max: i64) -> std::ops::Range<usize> {
     let start = list.partition_point(|known| known.0 < min);
-    start..start + list[start..].iter().take_while(|known| known.0 <= max).count()
+    start
+        ..start
+            + list[start..]
+                .iter()
+                .take_while(|known| known.0 <= max)
+                .count()
 }
 
 impl Literals {
@@ -94,8 +99,13 @@ impl Literals {
         match atom.op {
             Op::Le | Op::Ne => self.find(!atom).map(|lit| !lit),
             op => {
-                let list = if op == Op::Ge { &known.at_least } else { &known.equal };
-                list.binary_search_by_key(&atom.value, |known| known.0).map(|index| list[index].1)
+                let list = if op == Op::Ge {
+                    &known.at_least
+                } else {
+                    &known.equal
+                };
+                list.binary_search_by_key(&atom.value, |known| known.0)
+                    .map(|index| list[index].1)
             }
         }
     }
@@ -111,7 +121,12 @@ impl Literals {
         };
         let lit = self.allocate(atom);
         let known = &mut self.known[atom.var.index()];
-        (if atom.op == Op::Ge { &mut known.at_least } else { &mut known.equal }).insert(index, (atom.value, lit));
+        (if atom.op == Op::Ge {
+            &mut known.at_least
+        } else {
+            &mut known.equal
+        })
+        .insert(index, (atom.value, lit));
         if domains.is_true(atom) {
             self.assign(lit, domains.locate(atom).0);
         } else if domains.is_false(atom) {
@@ -134,7 +149,11 @@ impl Literals {
     }
 
     /// `is_used` is by id. `level_starts` are rising positions in `assigned`, and move with it.
-    pub fn free_all_but<'a>(&mut self, is_used: &[bool], level_starts: impl Iterator<Item = &'a mut usize>) {
+    pub fn free_all_but<'a>(
+        &mut self,
+        is_used: &[bool],
+        level_starts: impl Iterator<Item = &'a mut usize>,
+    ) {
         let count_used = |lits: &[Lit]| lits.iter().filter(|lit| is_used[lit.id()]).count();
         let (mut passed, mut kept) = (0, 0);
         for start in level_starts {
@@ -143,7 +162,11 @@ impl Literals {
         }
         self.propagated = count_used(&self.assigned[..self.propagated]);
         self.assigned.retain(|lit| is_used[lit.id()]);
-        for list in self.known.iter_mut().flat_map(|known| [&mut known.at_least, &mut known.equal]) {
+        for list in self
+            .known
+            .iter_mut()
+            .flat_map(|known| [&mut known.at_least, &mut known.equal])
+        {
             for (_, lit) in list.extract_if(.., |(_, lit)| !is_used[lit.id()]) {
                 self.is_true[lit.index()] = true;
                 self.is_true[(!lit).index()] = false;

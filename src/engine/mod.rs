@@ -98,7 +98,11 @@ impl Engine {
     }
 
     /// At the root only.
-    pub fn add(&mut self, propagator: impl Propagator + 'static, triggers: impl IntoIterator<Item = Trigger>) {
+    pub fn add(
+        &mut self,
+        propagator: impl Propagator + 'static,
+        triggers: impl IntoIterator<Item = Trigger>,
+    ) {
         self.add_throttled(propagator, triggers, None);
     }
 
@@ -114,7 +118,9 @@ impl Engine {
         self.propagators.push(Box::new(propagator));
         self.efforts.push(Effort::default());
         for trigger in triggers {
-            self.state.queue.listen(id, trigger, !self.state.domains.is_fixed(trigger.var));
+            self.state
+                .queue
+                .listen(id, trigger, !self.state.domains.is_fixed(trigger.var));
         }
     }
 
@@ -128,13 +134,23 @@ impl Engine {
         self.add_with_glue(lesson.atoms, Some(lesson.glue))
     }
 
-    fn add_with_glue(&mut self, atoms: impl IntoIterator<Item = Atom>, glue: Option<u32>) -> Outcome {
+    fn add_with_glue(
+        &mut self,
+        atoms: impl IntoIterator<Item = Atom>,
+        glue: Option<u32>,
+    ) -> Outcome {
         let state = &mut self.state;
-        let open: Vec<Atom> = atoms.into_iter().filter(|&atom| !state.is_false(atom)).collect();
+        let open: Vec<Atom> = atoms
+            .into_iter()
+            .filter(|&atom| !state.is_false(atom))
+            .collect();
         if open.iter().any(|&atom| state.is_true(atom)) {
             return Ok(());
         }
-        let mut lits: Vec<_> = open.iter().map(|&atom| state.literals.intern(atom, &state.domains)).collect();
+        let mut lits: Vec<_> = open
+            .iter()
+            .map(|&atom| state.literals.intern(atom, &state.domains))
+            .collect();
         lits.sort_unstable();
         lits.dedup();
         if lits.len() < 2 {
@@ -168,7 +184,9 @@ impl Engine {
         loop {
             self.state.compact_trail_if_due();
             self.state.propagate_clauses()?;
-            let Some(id) = self.state.queue.pop(lowest) else { return Ok(()) };
+            let Some(id) = self.state.queue.pop(lowest) else {
+                return Ok(());
+            };
             self.run(id)?;
             if watch.is_due(&self.state) {
                 self.watch_for_climbs(&mut watch)?;
@@ -180,7 +198,10 @@ impl Engine {
     fn run(&mut self, id: u32) -> Outcome {
         let (state, propagator) = (&mut self.state, &mut self.propagators[id as usize]);
         let throttle = &mut self.throttles[id as usize];
-        if throttle.as_mut().is_some_and(|throttle| state.level() > 0 && !throttle.is_due()) {
+        if throttle
+            .as_mut()
+            .is_some_and(|throttle| state.level() > 0 && !throttle.is_due())
+        {
             state.queue.dismiss(id);
             return Ok(());
         }
@@ -231,7 +252,10 @@ impl Engine {
 
     /// The decisions, oldest first.
     pub fn decisions(&self) -> impl DoubleEndedIterator<Item = Atom> + '_ {
-        self.state.decisions.iter().map(|&position| self.state.trail[position as usize].atom)
+        self.state
+            .decisions
+            .iter()
+            .map(|&position| self.state.trail[position as usize].atom)
     }
 
     pub fn backtrack(&mut self, level: u32) {
@@ -241,7 +265,9 @@ impl Engine {
     /// Returns to the root, and posts what has been learned to hold there.
     pub fn restart(&mut self) -> Outcome {
         self.backtrack(0);
-        std::mem::take(&mut self.root_facts).into_iter().try_for_each(|fact| self.require(fact))
+        std::mem::take(&mut self.root_facts)
+            .into_iter()
+            .try_for_each(|fact| self.require(fact))
     }
 
     /// Makes the propagators from `priority` on run again, although no domain has changed.
@@ -256,7 +282,11 @@ impl Engine {
             return Resolution::Exhausted(0);
         }
         let failure = self.failure();
-        let level = failure.iter().map(|&atom| self.state.level_of(atom)).max().unwrap_or(0);
+        let level = failure
+            .iter()
+            .map(|&atom| self.state.level_of(atom))
+            .max()
+            .unwrap_or(0);
         if level <= floor {
             return Resolution::Exhausted(level);
         }
@@ -267,27 +297,42 @@ impl Engine {
             && nogood.glue <= MAX_SHARED_GLUE
             && nogood.atoms.len() <= MAX_SHARED_LEN
         {
-            lessons.push(Lesson { atoms: nogood.atoms.iter().map(|&atom| !atom).collect(), glue: nogood.glue });
+            lessons.push(Lesson {
+                atoms: nogood.atoms.iter().map(|&atom| !atom).collect(),
+                glue: nogood.glue,
+            });
         }
         self.nogoods += 1;
         self.count_step(nogood.atoms[0].var);
         self.failure_counts.resize(self.state.slots.len(), 0);
         let state = &mut self.state;
         state.free_literals_if_due();
-        let lits: Vec<_> = nogood.atoms.iter().map(|&atom| state.literals.intern(!atom, &state.domains)).collect();
+        let lits: Vec<_> = nogood
+            .atoms
+            .iter()
+            .map(|&atom| state.literals.intern(!atom, &state.domains))
+            .collect();
         for (atom, &lit) in nogood.atoms.iter().zip(&lits) {
             state.literals.activity.bump(lit);
-            self.failure_counts[atom.var.index()] = self.failure_counts[atom.var.index()].saturating_add(1);
+            self.failure_counts[atom.var.index()] =
+                self.failure_counts[atom.var.index()].saturating_add(1);
         }
         state.backtrack(nogood.backjump_level.max(floor));
         state.reduce_clauses();
         if lits.len() == 1 && floor > 0 {
             let fact = !nogood.atoms[0];
-            self.root_facts.pop_if(|last| last.var == fact.var && fact.implies(*last));
+            self.root_facts
+                .pop_if(|last| last.var == fact.var && fact.implies(*last));
             self.root_facts.push(fact);
         }
-        let reason = if lits.len() == 1 { Reason::GIVEN } else { state.attach(&lits, Some(nogood.glue)) };
-        state.post(!nogood.atoms[0], reason).expect("the asserted atom is open");
+        let reason = if lits.len() == 1 {
+            Reason::GIVEN
+        } else {
+            state.attach(&lits, Some(nogood.glue))
+        };
+        state
+            .post(!nogood.atoms[0], reason)
+            .expect("the asserted atom is open");
         Resolution::Backjumped
     }
 
@@ -306,6 +351,9 @@ impl Engine {
     }
 
     pub fn efforts(&self) -> impl ExactSizeIterator<Item = (&'static str, Effort)> + '_ {
-        self.propagators.iter().map(|propagator| propagator.name()).zip(self.efforts.iter().copied())
+        self.propagators
+            .iter()
+            .map(|propagator| propagator.name())
+            .zip(self.efforts.iter().copied())
     }
 }

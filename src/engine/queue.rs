@@ -30,13 +30,21 @@ const NO_TAG: u32 = u32::MAX;
 
 impl Var {
     pub fn on(self, events: Events) -> Trigger {
-        Trigger { var: self, events, tag: NO_TAG }
+        Trigger {
+            var: self,
+            events,
+            tag: NO_TAG,
+        }
     }
 }
 
 impl Signed {
     pub fn on_min(self) -> Trigger {
-        self.var.on(if self.negated { Events::MAX } else { Events::MIN })
+        self.var.on(if self.negated {
+            Events::MAX
+        } else {
+            Events::MIN
+        })
     }
 }
 
@@ -54,7 +62,10 @@ impl Atom {
 
 impl Trigger {
     pub fn tagged(self, tag: usize) -> Self {
-        Self { tag: tag as u32, ..self }
+        Self {
+            tag: tag as u32,
+            ..self
+        }
     }
 }
 
@@ -98,7 +109,11 @@ impl Queue {
     pub fn listen(&mut self, propagator: u32, trigger: Trigger, can_change: bool) {
         let Trigger { var, events, tag } = trigger;
         if can_change {
-            self.listeners[var.index()].push(Listener { propagator, tag, events });
+            self.listeners[var.index()].push(Listener {
+                propagator,
+                tag,
+                events,
+            });
         }
         let has_tag = &mut self.inboxes[propagator as usize].has_tag;
         if tag != NO_TAG && has_tag.len() <= tag as usize {
@@ -108,7 +123,9 @@ impl Queue {
     }
 
     pub fn listeners(&self, var: Var) -> impl Iterator<Item = u32> + '_ {
-        self.listeners[var.index()].iter().map(|listener| listener.propagator)
+        self.listeners[var.index()]
+            .iter()
+            .map(|listener| listener.propagator)
     }
 
     pub fn priority(&self, propagator: u32) -> Priority {
@@ -146,7 +163,9 @@ impl Queue {
 
     /// The next propagator up to the given priority. It stays marked as due.
     pub fn pop(&mut self, lowest: Priority) -> Option<u32> {
-        self.due[..=lowest as usize].iter_mut().find_map(VecDeque::pop_front)
+        self.due[..=lowest as usize]
+            .iter_mut()
+            .find_map(VecDeque::pop_front)
     }
 
     pub fn take_tag(&mut self, propagator: u32) -> Option<usize> {

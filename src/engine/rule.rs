@@ -35,15 +35,20 @@ pub struct Shifted {
 impl Rule {
     /// The term that the rule is about is at least `term + offset`.
     pub fn reaches(term: Signed, offset: i128, premises: Vec<Atom>) -> Self {
-        Self { premises, claim: Claim::ReachesOneOf(vec![Shifted { term, offset }]) }
+        Self {
+            premises,
+            claim: Claim::ReachesOneOf(vec![Shifted { term, offset }]),
+        }
     }
 
     /// The terms whose lower bounds raise `about`, the term that the rule is about.
     pub fn sources(&self, about: Signed) -> Vec<Signed> {
         match &self.claim {
-            Claim::SumAtMost { terms, .. } => {
-                terms.iter().map(|part| part.term).filter(|&term| term != -about).collect()
-            }
+            Claim::SumAtMost { terms, .. } => terms
+                .iter()
+                .map(|part| part.term)
+                .filter(|&term| term != -about)
+                .collect(),
             Claim::ReachesOneOf(choices) => choices.iter().map(|choice| choice.term).collect(),
         }
     }
@@ -52,6 +57,9 @@ impl Rule {
 impl Scaled {
     /// Moves the sign of `factor` into the term.
     pub fn new(factor: i128, term: Signed) -> Self {
-        Self { weight: factor.abs(), term: if factor < 0 { -term } else { term } }
+        Self {
+            weight: factor.abs(),
+            term: if factor < 0 { -term } else { term },
+        }
     }
 }

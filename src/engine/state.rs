@@ -105,20 +105,26 @@ impl State {
     /// A new Boolean that stands for `a or b`. It may be made during the search, while that is still open.
     /// It wakes the propagators that listen to the variable of `a` and have at least the priority `Structure`.
     pub fn new_disjunction(&mut self, a: Atom, b: Atom) -> Atom {
-        debug_assert!(!(self.is_true(a) || self.is_true(b) || self.is_false(a) && self.is_false(b)));
+        debug_assert!(
+            !(self.is_true(a) || self.is_true(b) || self.is_false(a) && self.is_false(b))
+        );
         let either = self.new_var(&IntSet::range(0, 1)).at_least(1);
         #[cfg(test)]
         for witness in &mut self.witnesses {
-            witness.push(i64::from(a.holds_for(witness[a.var.index()]) || b.holds_for(witness[b.var.index()])));
+            witness.push(i64::from(
+                a.holds_for(witness[a.var.index()]) || b.holds_for(witness[b.var.index()]),
+            ));
         }
         let listeners: Vec<u32> = self.queue.listeners(a.var).collect();
         for propagator in listeners {
             if self.queue.priority(propagator) >= super::Priority::Structure {
-                self.queue.listen(propagator, either.var.on(Events::FIXED), true);
+                self.queue
+                    .listen(propagator, either.var.on(Events::FIXED), true);
             }
         }
         let (open, other) = if self.is_false(a) { (b, a) } else { (a, b) };
-        let [lit, open, other] = [either, open, other].map(|atom| self.literals.intern(atom, &self.domains));
+        let [lit, open, other] =
+            [either, open, other].map(|atom| self.literals.intern(atom, &self.domains));
         for clause in [&[!lit, open, other][..], &[lit, !open], &[lit, !other]] {
             self.attach(clause, None);
         }
@@ -192,13 +198,17 @@ impl State {
     /// The memory that is kept for backtracking and explaining, in units of one entry of the trail.
     #[inline]
     pub(super) fn history_size(&self) -> usize {
-        self.trail.len() + (self.stored.len() + self.cell_trail.len()) / (size_of::<Entry>() / size_of::<Atom>())
+        self.trail.len()
+            + (self.stored.len() + self.cell_trail.len()) / (size_of::<Entry>() / size_of::<Atom>())
     }
 
     /// A reason that the running propagator will work out when asked.
     #[inline]
     pub fn lazy(&self, note: usize) -> Reason {
-        Reason(Cause::Lazy { propagator: self.running, note: note as u32 })
+        Reason(Cause::Lazy {
+            propagator: self.running,
+            note: note as u32,
+        })
     }
 
     /// Stores true atoms as a reason, which may serve for several posts at this level.
@@ -209,7 +219,10 @@ impl State {
         }
         let start = self.stored.len() as u32;
         self.stored.extend_from_slice(atoms);
-        Reason(Cause::Stored { start, len: atoms.len() as u32 })
+        Reason(Cause::Stored {
+            start,
+            len: atoms.len() as u32,
+        })
     }
 
     /// Posts `atom`, which follows from the true atoms `because`.
@@ -250,21 +263,37 @@ impl State {
         self.apply(atom, reason);
         let (min, max) = self.bounds(var);
         if !self.holes[v].allows(min) {
-            self.apply(var.at_least(self.holes[v].next_from(min)), Reason(Cause::Holes));
+            self.apply(
+                var.at_least(self.holes[v].next_from(min)),
+                Reason(Cause::Holes),
+            );
         } else if !self.holes[v].allows(max) {
-            self.apply(var.at_most(self.holes[v].previous_from(max)), Reason(Cause::Holes));
+            self.apply(
+                var.at_most(self.holes[v].previous_from(max)),
+                Reason(Cause::Holes),
+            );
         }
         let (min, max) = self.bounds(var);
         if min == max && atom.op != Op::Eq && !self.slots[v].is_bool {
             self.apply(var.is(min), Reason(Cause::BoundsMet));
         }
         let flag = |happened: bool, event: Events| if happened { event.0 } else { 0 };
-        let events = flag(min > old.0, Events::MIN) | flag(max < old.1, Events::MAX) | flag(min == max, Events::FIXED);
+        let events = flag(min > old.0, Events::MIN)
+            | flag(max < old.1, Events::MAX)
+            | flag(min == max, Events::FIXED);
         self.queue.notify(var, Events(events | Events::HOLE.0));
         if let Some(rises) = &mut self.rises {
             let (term, propagator) = (Signed::from(var), self.running);
-            rises.extend((min > old.0).then_some(Rise { term, from: old.0, propagator }));
-            rises.extend((max < old.1).then_some(Rise { term: -term, from: -old.1, propagator }));
+            rises.extend((min > old.0).then_some(Rise {
+                term,
+                from: old.0,
+                propagator,
+            }));
+            rises.extend((max < old.1).then_some(Rise {
+                term: -term,
+                from: -old.1,
+                propagator,
+            }));
         }
     }
 
@@ -275,10 +304,19 @@ impl State {
         let mut position = 0;
         if self.needs_reasons() {
             position = self.now();
-            self.domains.trail.push(Entry { atom, reason, level, before });
+            self.domains.trail.push(Entry {
+                atom,
+                reason,
+                level,
+                before,
+            });
         }
         if op == Op::Ne {
-            self.domains.holes[var.index()].remove(value, position, self.domains.root_bounds[var.index()]);
+            self.domains.holes[var.index()].remove(
+                value,
+                position,
+                self.domains.root_bounds[var.index()],
+            );
             return self.literals.remove(var, value, value, position);
         }
         let slot = &mut self.domains.slots[var.index()];
@@ -294,7 +332,8 @@ impl State {
             slot.fixed_at = position;
             self.literals.fix(var, value, position);
         }
-        self.literals.narrow(var, (before.min, before.max), new, position);
+        self.literals
+            .narrow(var, (before.min, before.max), new, position);
         if level == 0 {
             self.domains.root_bounds[var.index()] = new;
         }
@@ -319,10 +358,17 @@ impl State {
     }
 
     pub(super) fn backtrack(&mut self, level: u32) {
-        let Some(&mark) = self.marks.get(level as usize) else { return };
+        let Some(&mark) = self.marks.get(level as usize) else {
+            return;
+        };
         self.node += 1;
         self.marks.truncate(level as usize);
-        let Domains { trail, slots, holes, .. } = &mut self.domains;
+        let Domains {
+            trail,
+            slots,
+            holes,
+            ..
+        } = &mut self.domains;
         for entry in trail.drain(mark.trail as usize..).rev() {
             match entry.atom.op {
                 Op::Ne => holes[entry.atom.var.index()].restore(entry.atom.value),
@@ -332,7 +378,10 @@ impl State {
         for (cell, value) in self.cell_trail.drain(mark.cell_trail..).rev() {
             self.cells[cell.0 as usize] = value;
         }
-        self.decisions.truncate(self.decisions.partition_point(|&position| position < mark.trail));
+        self.decisions.truncate(
+            self.decisions
+                .partition_point(|&position| position < mark.trail),
+        );
         self.stored.truncate(mark.stored);
         self.literals.backtrack(mark.assigned, mark.trail);
         self.queue.clear();

@@ -18,6 +18,10 @@ impl Throttle {
 
     pub fn record(&mut self, fruitful: bool) {
         self.waited = 0;
-        self.pause = if fruitful { self.pause / 4 } else { (self.pause + self.pause / 8 + 1).min(8 * MAX_PAUSE) };
+        self.pause = if fruitful {
+            self.pause / 4
+        } else {
+            (self.pause + self.pause / 8 + 1).min(8 * MAX_PAUSE)
+        };
     }
 }

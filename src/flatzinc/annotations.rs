@@ -19,8 +19,13 @@ pub fn consistency(annotations: &[Expr]) -> Consistency {
 
 /// Stores the solve item's annotations in the model, and returns each unknown name once.
 pub fn read_search(scope: &mut Scope, annotations: &[Expr]) -> Result<Vec<String>, String> {
-    let mut reader = Reader { scope, unknown: Vec::new() };
-    annotations.iter().try_for_each(|annotation| reader.read(annotation))?;
+    let mut reader = Reader {
+        scope,
+        unknown: Vec::new(),
+    };
+    annotations
+        .iter()
+        .try_for_each(|annotation| reader.read(annotation))?;
     Ok(reader.unknown)
 }
 
@@ -88,7 +93,10 @@ impl Reader<'_, '_> {
                 strategy.iter().for_each(|name| self.check_strategy(name));
                 self.scope.model.annotations.phases.push(phase);
             }
-            ("wcircuit_set_search", [flags, members, sizes, var_choice, value_choice, strategy]) => {
+            (
+                "wcircuit_set_search",
+                [flags, members, sizes, var_choice, value_choice, strategy],
+            ) => {
                 let flags = self.scope.bool_vars(flags)?;
                 let members = split_members(&self.scope.ints(members)?, &self.scope.ints(sizes)?)
                     .filter(|sets| sets.iter().map(Vec::len).sum::<usize>() == flags.len())
@@ -96,24 +104,43 @@ impl Reader<'_, '_> {
                 let var_choice = self.var_choice(parts(var_choice).0);
                 let value_choice = self.value_choice(parts(value_choice).0);
                 self.check_strategy(strategy);
-                self.scope.model.annotations.phases.push(Phase::Sets { flags, members, var_choice, value_choice });
+                self.scope.model.annotations.phases.push(Phase::Sets {
+                    flags,
+                    members,
+                    var_choice,
+                    value_choice,
+                });
             }
             ("circuit_search", [succ, branching]) => {
                 let name = parts(branching).0;
-                let known = clap::ValueEnum::from_str(&name.trim_start_matches("arc_").replace('_', "-"), false);
+                let known = clap::ValueEnum::from_str(
+                    &name.trim_start_matches("arc_").replace('_', "-"),
+                    false,
+                );
                 let branching = known.unwrap_or_else(|_| {
                     self.ignore(name);
                     Branching::Auto
                 });
                 let succ = self.scope.vars(succ)?;
-                self.scope.model.annotations.phases.push(Phase::Circuit { succ, branching });
+                self.scope
+                    .model
+                    .annotations
+                    .phases
+                    .push(Phase::Circuit { succ, branching });
             }
             ("warm_start", [vars, values]) => {
-                let hints = self.scope.vars(vars)?.into_iter().zip(self.scope.ints(values)?.to_vec());
+                let hints = self
+                    .scope
+                    .vars(vars)?
+                    .into_iter()
+                    .zip(self.scope.ints(values)?.to_vec());
                 self.scope.model.annotations.warm_start.extend(hints);
             }
             ("relax_and_reconstruct", [vars, percent, start @ ..]) => {
-                let (vars, percent) = (self.scope.vars(vars)?, self.scope.int(percent)?.clamp(0, 100) as u32);
+                let (vars, percent) = (
+                    self.scope.vars(vars)?,
+                    self.scope.int(percent)?.clamp(0, 100) as u32,
+                );
                 if let [values] = start {
                     let hints = vars.iter().copied().zip(self.scope.ints(values)?.to_vec());
                     self.scope.model.annotations.warm_start.extend(hints);
@@ -132,9 +159,10 @@ impl Reader<'_, '_> {
             ("restart_constant", [scale]) => Restarts::Constant(failures(scale)?),
             ("restart_linear", [scale]) => Restarts::Linear(failures(scale)?),
             ("restart_luby", [scale]) => Restarts::Luby(failures(scale)?),
-            ("restart_geometric", [base, scale]) => {
-                Restarts::Geometric { base: self.scope.float(base)?, scale: failures(scale)? }
-            }
+            ("restart_geometric", [base, scale]) => Restarts::Geometric {
+                base: self.scope.float(base)?,
+                scale: failures(scale)?,
+            },
             _ => return Ok(None),
         }))
     }

@@ -62,7 +62,9 @@ pub struct Scope<'a> {
 impl<'a> Scope<'a> {
     pub fn declare(&mut self, name: Cow<'a, str>, value: Value) -> Result<(), String> {
         match self.names.entry(name) {
-            hashbrown::hash_map::Entry::Occupied(entry) => Err(format!("`{}` is declared twice", entry.key())),
+            hashbrown::hash_map::Entry::Occupied(entry) => {
+                Err(format!("`{}` is declared twice", entry.key()))
+            }
             hashbrown::hash_map::Entry::Vacant(entry) => {
                 entry.insert(value);
                 Ok(())
@@ -79,7 +81,12 @@ impl<'a> Scope<'a> {
             Expr::Ints(values) => Value::Ints(values.clone()),
             Expr::Name(name) => self.named(name)?,
             Expr::Element { array, index } => self.element_at(array, index)?,
-            Expr::Array(items) => Value::Array(items.iter().map(|item| self.element(item)).collect::<Result<_, _>>()?),
+            Expr::Array(items) => Value::Array(
+                items
+                    .iter()
+                    .map(|item| self.element(item))
+                    .collect::<Result<_, _>>()?,
+            ),
             Expr::Opaque | Expr::Call(..) => Value::Opaque,
         })
     }
@@ -87,16 +94,22 @@ impl<'a> Scope<'a> {
     fn named(&self, name: &str) -> Result<Value, String> {
         match self.names.get(name) {
             Some(value) => Ok(value.clone()),
-            None => infinite_value(name).map(Value::Int).ok_or_else(|| format!("`{name}` is not declared")),
+            None => infinite_value(name)
+                .map(Value::Int)
+                .ok_or_else(|| format!("`{name}` is not declared")),
         }
     }
 
     fn element_at(&self, name: &str, index: &Expr) -> Result<Value, String> {
         let array = self.named(name)?;
-        let index = self.int(index).map_err(|cause| format!("the index of `{name}`: {cause}"))?;
+        let index = self
+            .int(index)
+            .map_err(|cause| format!("the index of `{name}`: {cause}"))?;
         let position = |length: usize| match usize::try_from(index) {
             Ok(index) if (1..=length).contains(&index) => Ok(index - 1),
-            _ => Err(format!("the index {index} is outside 1..{length}, the index set of `{name}`")),
+            _ => Err(format!(
+                "the index {index} is outside 1..{length}, the index set of `{name}`"
+            )),
         };
         match array {
             Value::Ints(values) => Ok(Value::Int(values[position(values.len())?])),
@@ -112,14 +125,20 @@ impl<'a> Scope<'a> {
             Expr::Element { array, index } if self.names.contains_key(array.as_ref()) => {
                 self.element_at(array, index).map(drop)
             }
-            Expr::Array(parts) | Expr::Call(_, parts) => parts.iter().try_for_each(|part| self.check_indices(part)),
+            Expr::Array(parts) | Expr::Call(_, parts) => {
+                parts.iter().try_for_each(|part| self.check_indices(part))
+            }
             _ => Ok(()),
         }
     }
 
     fn element(&self, expr: &Expr) -> Result<Value, String> {
         let value = self.value(expr)?;
-        if value.len().is_some() { Err("an array cannot hold an array".into()) } else { Ok(value) }
+        if value.len().is_some() {
+            Err("an array cannot hold an array".into())
+        } else {
+            Ok(value)
+        }
     }
 
     pub fn int(&self, expr: &Expr) -> Result<i64, String> {
@@ -162,7 +181,10 @@ impl<'a> Scope<'a> {
 
     pub fn vars(&mut self, expr: &Expr) -> Result<Vec<VarId>, String> {
         match self.value(expr)? {
-            Value::Ints(values) => Ok(values.iter().map(|&value| self.model.constant(value)).collect()),
+            Value::Ints(values) => Ok(values
+                .iter()
+                .map(|&value| self.model.constant(value))
+                .collect()),
             Value::Array(values) => values.iter().map(|value| self.var_of(value)).collect(),
             other => other.mismatch("an array of variables"),
         }
@@ -170,7 +192,9 @@ impl<'a> Scope<'a> {
 
     fn require_bool(&self, var: VarId) -> Result<VarId, String> {
         match self.model.domain(var).bounds() {
-            Some((min, max)) if min < 0 || max > 1 => Err("expected a Boolean, found an integer".into()),
+            Some((min, max)) if min < 0 || max > 1 => {
+                Err("expected a Boolean, found an integer".into())
+            }
             _ => Ok(var),
         }
     }
@@ -181,11 +205,16 @@ impl<'a> Scope<'a> {
     }
 
     pub fn bool_vars(&mut self, expr: &Expr) -> Result<Vec<VarId>, String> {
-        self.vars(expr)?.into_iter().map(|var| self.require_bool(var)).collect()
+        self.vars(expr)?
+            .into_iter()
+            .map(|var| self.require_bool(var))
+            .collect()
     }
 
     pub fn cells(&mut self, expr: &Expr) -> Result<Cells, String> {
-        self.ints(expr).map(Cells::Fixed).or_else(|_| self.vars(expr).map(Cells::Vars))
+        self.ints(expr)
+            .map(Cells::Fixed)
+            .or_else(|_| self.vars(expr).map(Cells::Vars))
     }
 
     pub fn is_bool(&self, value: &Value) -> bool {

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use super::arguments::Scope;
 use super::syntax::{Expr, FLOATS_UNSUPPORTED};
 use crate::model::{
-    Circuit, Condition, Consistency, Constraint, Linear, Literal, MAX_CIRCUIT_NODES, MAX_VALUE, Operator, Relation,
-    Task, VarId,
+    Circuit, Condition, Consistency, Constraint, Linear, Literal, MAX_CIRCUIT_NODES, MAX_VALUE,
+    Operator, Relation, Task, VarId,
 };
 
 type Translation = Result<Option<Constraint>, String>;
@@ -20,12 +20,19 @@ pub fn translate(
     if name.contains("float") {
         return Err(FLOATS_UNSUPPORTED.into());
     }
-    let mut call = Call { scope, arguments, consistency, extra: 0 };
+    let mut call = Call {
+        scope,
+        arguments,
+        consistency,
+        extra: 0,
+    };
     let translated = match call.conditional(name) {
         Ok(None) => call.unconditional(name),
         other => other,
     };
-    translated.map_err(|cause| format!("`{name}`: {cause}"))?.ok_or_else(|| format!("unknown constraint `{name}`"))
+    translated
+        .map_err(|cause| format!("`{name}`: {cause}"))?
+        .ok_or_else(|| format!("unknown constraint `{name}`"))
 }
 
 struct Call<'s, 'a, 'e> {
@@ -67,8 +74,10 @@ impl<'e> Call<'_, '_, 'e> {
             (_, Some(base)) => (base, true),
             _ => (name, false),
         };
-        let named_by_result = matches!(base, "bool_and" | "bool_or" | "array_bool_and" | "array_bool_or")
-            || (base == "bool_xor" && self.arguments.len() != 2);
+        let named_by_result = matches!(
+            base,
+            "bool_and" | "bool_or" | "array_bool_and" | "array_bool_or"
+        ) || (base == "bool_xor" && self.arguments.len() != 2);
         self.extra = usize::from(base != name || named_by_result);
         let Some(mut constraint) = self.relation(base)? else {
             self.extra = 0;
@@ -79,15 +88,22 @@ impl<'e> Call<'_, '_, 'e> {
             match &mut constraint {
                 // b <-> all(x) is (not b) <-> any(not x), but b -> all(x) has no form as one clause.
                 Constraint::Clause { literals, .. } if base.ends_with("_and") && half => {
-                    let mut terms: Vec<_> = literals.iter().map(|literal| (-1, literal.var)).collect();
+                    let mut terms: Vec<_> =
+                        literals.iter().map(|literal| (-1, literal.var)).collect();
                     terms.push((literals.len() as i64, literal.var));
                     constraint = Constraint::Linear(Linear::new(terms, Relation::Le, 0));
                 }
-                Constraint::Clause { condition, .. } if base.ends_with("_and") => *condition = Condition::Iff(!literal),
+                Constraint::Clause { condition, .. } if base.ends_with("_and") => {
+                    *condition = Condition::Iff(!literal)
+                }
                 Constraint::Clause { condition, .. }
                 | Constraint::Member { condition, .. }
                 | Constraint::Linear(Linear { condition, .. }) => {
-                    *condition = if half { Condition::If(literal) } else { Condition::Iff(literal) };
+                    *condition = if half {
+                        Condition::If(literal)
+                    } else {
+                        Condition::Iff(literal)
+                    };
                 }
                 _ => {}
             }
@@ -99,21 +115,36 @@ impl<'e> Call<'_, '_, 'e> {
     fn relation(&mut self, base: &str) -> Translation {
         let clause = |positive: Vec<VarId>, negative: Vec<VarId>| {
             let literals = positive.into_iter().map(Literal::positive);
-            let literals = literals.chain(negative.into_iter().map(|var| !Literal::positive(var))).collect();
-            Constraint::Clause { literals, condition: Condition::Always }
+            let literals = literals
+                .chain(negative.into_iter().map(|var| !Literal::positive(var)))
+                .collect();
+            Constraint::Clause {
+                literals,
+                condition: Condition::Always,
+            }
         };
         Ok(Some(match base {
             "bool_clause" => {
                 let [positive, negative] = self.take()?;
-                clause(self.scope.bool_vars(positive)?, self.scope.bool_vars(negative)?)
+                clause(
+                    self.scope.bool_vars(positive)?,
+                    self.scope.bool_vars(negative)?,
+                )
             }
             "array_bool_or" | "array_bool_and" | "bool_or" | "bool_and" => {
                 let vars = if base.starts_with("array") {
                     self.scope.bool_vars(&self.take::<1>()?[0])?
                 } else {
-                    self.take::<2>()?.iter().map(|var| self.scope.bool_var(var)).collect::<Result<_, _>>()?
+                    self.take::<2>()?
+                        .iter()
+                        .map(|var| self.scope.bool_var(var))
+                        .collect::<Result<_, _>>()?
                 };
-                if base.ends_with("or") { clause(vars, Vec::new()) } else { clause(Vec::new(), vars) }
+                if base.ends_with("or") {
+                    clause(vars, Vec::new())
+                } else {
+                    clause(Vec::new(), vars)
+                }
             }
             "set_in" => {
                 let [var, set] = self.take()?;
@@ -126,7 +157,9 @@ impl<'e> Call<'_, '_, 'e> {
             "bool_xor" | "bool_not" => self.compare(Relation::Ne, 0)?,
             "bool2int" => self.compare(Relation::Eq, 0)?,
             _ => {
-                let Some(op) = base.strip_prefix("int_").or(base.strip_prefix("bool_")) else { return Ok(None) };
+                let Some(op) = base.strip_prefix("int_").or(base.strip_prefix("bool_")) else {
+                    return Ok(None);
+                };
                 match (op.strip_prefix("lin_").and_then(comparison), comparison(op)) {
                     (Some((relation, shift)), _) => self.sum(relation, shift)?,
                     (_, Some((relation, shift))) => self.compare(relation, shift)?,
@@ -145,7 +178,10 @@ impl<'e> Call<'_, '_, 'e> {
     fn sum(&mut self, relation: Relation, shift: i128) -> Result<Constraint, String> {
         let [coefficients, vars, rhs] = self.take()?;
         let (coefficients, vars) = (self.scope.ints(coefficients)?, self.scope.vars(vars)?);
-        require(coefficients.len() == vars.len(), "the coefficients and the variables differ in number")?;
+        require(
+            coefficients.len() == vars.len(),
+            "the coefficients and the variables differ in number",
+        )?;
         let mut terms: Vec<_> = coefficients.iter().copied().zip(vars).collect();
         let rhs = match self.scope.int(rhs) {
             Ok(constant) => constant,
@@ -158,7 +194,12 @@ impl<'e> Call<'_, '_, 'e> {
     }
 
     /// Refuses a sum that could leave the 128 bits in which sums are computed.
-    fn linear(&self, terms: Vec<(i64, VarId)>, relation: Relation, rhs: i128) -> Result<Constraint, String> {
+    fn linear(
+        &self,
+        terms: Vec<(i64, VarId)>,
+        relation: Relation,
+        rhs: i128,
+    ) -> Result<Constraint, String> {
         let magnitude = |&(a, var): &(i64, VarId)| {
             let (min, max) = self.scope.model.domain(var).bounds().unwrap_or_default();
             (a as f64).abs() * (min as f64).abs().max((max as f64).abs())
@@ -167,7 +208,10 @@ impl<'e> Call<'_, '_, 'e> {
             terms.iter().map(magnitude).sum::<f64>() < 2f64.powi(124),
             "the sum could exceed 124 bits: give its variables bounds",
         )?;
-        Ok(Constraint::Linear(Linear { consistency: self.consistency, ..Linear::new(terms, relation, rhs) }))
+        Ok(Constraint::Linear(Linear {
+            consistency: self.consistency,
+            ..Linear::new(terms, relation, rhs)
+        }))
     }
 
     fn three_vars(&mut self) -> Result<[VarId; 3], String> {
@@ -177,7 +221,12 @@ impl<'e> Call<'_, '_, 'e> {
 
     fn arithmetic(&mut self, operator: Operator) -> Result<Constraint, String> {
         let [left, right, result] = self.three_vars()?;
-        Ok(Constraint::Arithmetic { operator, left, right, result })
+        Ok(Constraint::Arithmetic {
+            operator,
+            left,
+            right,
+            result,
+        })
     }
 
     fn unconditional(&mut self, name: &str) -> Translation {
@@ -192,11 +241,18 @@ impl<'e> Call<'_, '_, 'e> {
             }
             "int_abs" => {
                 let [var, result] = self.take()?;
-                Constraint::Abs { var: self.scope.var(var)?, result: self.scope.var(result)? }
+                Constraint::Abs {
+                    var: self.scope.var(var)?,
+                    result: self.scope.var(result)?,
+                }
             }
             "int_max" | "int_min" => {
                 let [a, b, result] = self.three_vars()?;
-                Constraint::Extremum { maximum: name == "int_max", vars: vec![a, b], result }
+                Constraint::Extremum {
+                    maximum: name == "int_max",
+                    vars: vec![a, b],
+                    result,
+                }
             }
             "array_int_maximum" | "array_int_minimum" => {
                 let [result, vars] = self.take()?;
@@ -207,7 +263,10 @@ impl<'e> Call<'_, '_, 'e> {
                 }
             }
             "array_bool_xor" => Constraint::Xor(self.scope.bool_vars(&self.take::<1>()?[0])?),
-            "array_int_element" | "array_bool_element" | "array_var_int_element" | "array_var_bool_element" => {
+            "array_int_element"
+            | "array_bool_element"
+            | "array_var_int_element"
+            | "array_var_bool_element" => {
                 let [index, cells, result] = self.take()?;
                 Constraint::Element {
                     index: self.scope.var(index)?,
@@ -229,7 +288,10 @@ impl<'e> Call<'_, '_, 'e> {
             },
             "wcircuit_inverse" => {
                 let [f, f_first, g, g_first] = self.take()?;
-                Constraint::Inverse { forward: self.indexed(f, f_first)?, backward: self.indexed(g, g_first)? }
+                Constraint::Inverse {
+                    forward: self.indexed(f, f_first)?,
+                    backward: self.indexed(g, g_first)?,
+                }
             }
             "wcircuit_table" => {
                 let [vars, rows] = self.take()?;
@@ -244,11 +306,18 @@ impl<'e> Call<'_, '_, 'e> {
                 let [starts, durations, usage, capacity] = self.take()?;
                 let (tasks, usage) = (self.tasks(starts, durations)?, self.scope.vars(usage)?);
                 require(tasks.len() == usage.len(), "the arrays differ in length")?;
-                Constraint::Cumulative { tasks, usage, capacity: self.scope.var(capacity)? }
+                Constraint::Cumulative {
+                    tasks,
+                    usage,
+                    capacity: self.scope.var(capacity)?,
+                }
             }
             "fzn_disjunctive" | "fzn_disjunctive_strict" => {
                 let [starts, durations] = self.take()?;
-                Constraint::Disjunctive { tasks: self.tasks(starts, durations)?, strict: name.ends_with("strict") }
+                Constraint::Disjunctive {
+                    tasks: self.tasks(starts, durations)?,
+                    strict: name.ends_with("strict"),
+                }
             }
             "wcircuit_circuit" | "wcircuit_subcircuit" => {
                 let [succ, first] = self.take()?;
@@ -266,16 +335,31 @@ impl<'e> Call<'_, '_, 'e> {
             "wcircuit_timed_circuit" => {
                 let [succ, first, depot, travel, start, finish] = self.take()?;
                 let circuit = self.circuit(succ, first, false)?;
-                let depot = usize::try_from(i128::from(self.scope.int(depot)?) - i128::from(circuit.first)).ok();
                 let depot =
-                    depot.filter(|&depot| depot < circuit.succ.len()).ok_or("the depot must be one of the nodes")?;
-                let (travel, start) = (self.matrix(travel, &circuit)?, self.per_node(start, &circuit)?);
-                Constraint::TimedCircuit { circuit, depot, travel, start, finish: self.scope.var(finish)? }
+                    usize::try_from(i128::from(self.scope.int(depot)?) - i128::from(circuit.first))
+                        .ok();
+                let depot = depot
+                    .filter(|&depot| depot < circuit.succ.len())
+                    .ok_or("the depot must be one of the nodes")?;
+                let (travel, start) = (
+                    self.matrix(travel, &circuit)?,
+                    self.per_node(start, &circuit)?,
+                );
+                Constraint::TimedCircuit {
+                    circuit,
+                    depot,
+                    travel,
+                    start,
+                    finish: self.scope.var(finish)?,
+                }
             }
             "wcircuit_weighted_subcircuits" => {
                 let [succ, first, tour, costs, tour_cost, total] = self.take()?;
                 let circuit = self.circuit(succ, first, true)?;
-                let (tour, costs) = (self.per_node(tour, &circuit)?, self.matrix(costs, &circuit)?);
+                let (tour, costs) = (
+                    self.per_node(tour, &circuit)?,
+                    self.matrix(costs, &circuit)?,
+                );
                 Constraint::WeightedSubcircuits {
                     circuit,
                     tour,
@@ -290,7 +374,11 @@ impl<'e> Call<'_, '_, 'e> {
 
     fn element2d(&mut self) -> Result<Constraint, String> {
         let [row, column, rows, columns, cells, result] = self.take()?;
-        let (rows, columns, cells) = (self.scope.set(rows)?, self.scope.set(columns)?, self.scope.cells(cells)?);
+        let (rows, columns, cells) = (
+            self.scope.set(rows)?,
+            self.scope.set(columns)?,
+            self.scope.cells(cells)?,
+        );
         let fits = rows.ranges().len() <= 1
             && columns.ranges().len() <= 1
             && rows.len().checked_mul(columns.len()) == Some(cells.len() as u64);
@@ -300,35 +388,64 @@ impl<'e> Call<'_, '_, 'e> {
             self.scope.var(var).map(|var| (var, min, max))
         };
         let (row, column) = (axis(row, rows.bounds())?, axis(column, columns.bounds())?);
-        Ok(Constraint::Element2d { row, column, cells, result: self.scope.var(result)? })
+        Ok(Constraint::Element2d {
+            row,
+            column,
+            cells,
+            result: self.scope.var(result)?,
+        })
     }
 
     fn indexed(&mut self, vars: &Expr, first: &Expr) -> Result<(Vec<VarId>, i64), String> {
         let (vars, first) = (self.scope.vars(vars)?, self.scope.int(first)?);
-        require(first <= MAX_VALUE - vars.len() as i64, "the first index is too large")?;
+        require(
+            first <= MAX_VALUE - vars.len() as i64,
+            "the first index is too large",
+        )?;
         Ok((vars, first))
     }
 
     fn circuit(&mut self, succ: &Expr, first: &Expr, optional: bool) -> Result<Circuit, String> {
         let (succ, first) = self.indexed(succ, first)?;
-        require(succ.len() <= MAX_CIRCUIT_NODES, &format!("a circuit may have at most {MAX_CIRCUIT_NODES} nodes"))?;
-        Ok(Circuit { succ, first, optional })
+        require(
+            succ.len() <= MAX_CIRCUIT_NODES,
+            &format!("a circuit may have at most {MAX_CIRCUIT_NODES} nodes"),
+        )?;
+        Ok(Circuit {
+            succ,
+            first,
+            optional,
+        })
     }
 
     fn matrix(&self, cells: &Expr, circuit: &Circuit) -> Result<Arc<[i64]>, String> {
         let cells = self.scope.ints(cells)?;
-        require(cells.len() == circuit.succ.len().pow(2), "the matrix must have a row and a column for each node")
-            .map(|()| cells)
+        require(
+            cells.len() == circuit.succ.len().pow(2),
+            "the matrix must have a row and a column for each node",
+        )
+        .map(|()| cells)
     }
 
     fn per_node(&mut self, vars: &Expr, circuit: &Circuit) -> Result<Vec<VarId>, String> {
         let vars = self.scope.vars(vars)?;
-        require(vars.len() == circuit.succ.len(), "the arrays differ in length").map(|()| vars)
+        require(
+            vars.len() == circuit.succ.len(),
+            "the arrays differ in length",
+        )
+        .map(|()| vars)
     }
 
     fn tasks(&mut self, starts: &Expr, durations: &Expr) -> Result<Vec<Task>, String> {
         let (starts, durations) = (self.scope.vars(starts)?, self.scope.vars(durations)?);
-        require(starts.len() == durations.len(), "the arrays differ in length")?;
-        Ok(starts.into_iter().zip(durations).map(|(start, duration)| Task { start, duration }).collect())
+        require(
+            starts.len() == durations.len(),
+            "the arrays differ in length",
+        )?;
+        Ok(starts
+            .into_iter()
+            .zip(durations)
+            .map(|(start, duration)| Task { start, duration })
+            .collect())
     }
 }

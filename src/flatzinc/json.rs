@@ -8,7 +8,9 @@ use serde::de::{Deserializer, Error, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
 use super::builder::Builder;
-use super::syntax::{Expr, FLOATS_UNSUPPORTED, INFINITY, SETS_NEED_THE_LIBRARY, VarType, checked_value};
+use super::syntax::{
+    Expr, FLOATS_UNSUPPORTED, INFINITY, SETS_NEED_THE_LIBRARY, VarType, checked_value,
+};
 use super::{Diagnostic, Parsed};
 use crate::model::{IntSet, MAX_VALUE};
 
@@ -71,21 +73,36 @@ pub fn read(bytes: &[u8]) -> Result<Parsed, Diagnostic> {
             None => return Err(syntax_fault(&error, 1)),
         },
     };
-    let line_ends = bytes.iter().enumerate().filter(|(_, byte)| **byte == b'\n').map(|(at, _)| at).collect();
-    let mut reader = Reader { base: bytes.as_ptr() as usize, line_ends, builder: Builder::default() };
+    let line_ends = bytes
+        .iter()
+        .enumerate()
+        .filter(|(_, byte)| **byte == b'\n')
+        .map(|(at, _)| at)
+        .collect();
+    let mut reader = Reader {
+        base: bytes.as_ptr() as usize,
+        line_ends,
+        builder: Builder::default(),
+    };
     for (name, raw) in in_file_order(document.variables) {
         reader.build(raw, |builder, item: VariableItem| {
             builder.variable(name, &var_type(&item)?, item.introduced, item.rhs.as_ref())
         })?;
     }
     for (name, raw) in in_file_order(document.arrays) {
-        reader.build(raw, |builder, item: ArrayItem| builder.definition(name, None, None, &item.a))?;
+        reader.build(raw, |builder, item: ArrayItem| {
+            builder.definition(name, None, None, &item.a)
+        })?;
     }
     for raw in document.constraints {
-        reader.build(raw, |builder, item: ConstraintItem| builder.constraint(&item.id, &item.args, &item.ann))?;
+        reader.build(raw, |builder, item: ConstraintItem| {
+            builder.constraint(&item.id, &item.args, &item.ann)
+        })?;
     }
     for raw in document.output {
-        reader.build(raw, |builder, name: String| builder.output_as_defined(&name))?;
+        reader.build(raw, |builder, name: String| {
+            builder.output_as_defined(&name)
+        })?;
     }
     reader.build(document.solve, |builder, item: SolveItem| {
         builder.solve(&item.method, item.objective.as_ref(), &item.ann)
@@ -120,7 +137,9 @@ fn with_infinity_as_digits(bytes: &[u8]) -> Option<Vec<u8>> {
     Some(mended)
 }
 
-fn in_file_order<'a>(items: BTreeMap<Cow<'a, str>, &'a RawValue>) -> Vec<(Cow<'a, str>, &'a RawValue)> {
+fn in_file_order<'a>(
+    items: BTreeMap<Cow<'a, str>, &'a RawValue>,
+) -> Vec<(Cow<'a, str>, &'a RawValue)> {
     let mut items: Vec<_> = items.into_iter().collect();
     items.sort_by_key(|(_, raw)| raw.get().as_ptr());
     items
@@ -128,8 +147,14 @@ fn in_file_order<'a>(items: BTreeMap<Cow<'a, str>, &'a RawValue>) -> Vec<(Cow<'a
 
 fn syntax_fault(error: &serde_json::Error, first_line: usize) -> Diagnostic {
     let text = error.to_string();
-    let message = text.rsplit_once(" at line ").map_or(text.as_str(), |(cause, _)| cause).to_string();
-    Diagnostic { line: first_line + error.line().saturating_sub(1), message }
+    let message = text
+        .rsplit_once(" at line ")
+        .map_or(text.as_str(), |(cause, _)| cause)
+        .to_string();
+    Diagnostic {
+        line: first_line + error.line().saturating_sub(1),
+        message,
+    }
 }
 
 struct Reader<'a> {
@@ -169,12 +194,18 @@ fn var_type(item: &VariableItem) -> Result<VarType, String> {
 fn int_ranges(expr: &Expr) -> Option<IntSet> {
     let range = |pair: &Expr| match pair {
         Expr::Ints(pair) if pair.len() == 2 => Some((pair[0], pair[1])),
-        Expr::Array(pair) if pair.len() == 2 => pair[0].as_set_member().zip(pair[1].as_set_member()),
+        Expr::Array(pair) if pair.len() == 2 => {
+            pair[0].as_set_member().zip(pair[1].as_set_member())
+        }
         _ => None,
     };
     match expr {
         Expr::Ints(none) if none.is_empty() => Some(IntSet::default()),
-        Expr::Array(pairs) => pairs.iter().map(range).collect::<Option<Vec<_>>>().map(IntSet::from_ranges),
+        Expr::Array(pairs) => pairs
+            .iter()
+            .map(range)
+            .collect::<Option<Vec<_>>>()
+            .map(IntSet::from_ranges),
         _ => None,
     }
 }
@@ -199,11 +230,15 @@ impl<'de> Visitor<'de> for ExprVisitor {
     }
 
     fn visit_i64<E: Error>(self, value: i64) -> Result<Self::Value, E> {
-        checked_value(value.into()).map(Expr::Int).map_err(E::custom)
+        checked_value(value.into())
+            .map(Expr::Int)
+            .map_err(E::custom)
     }
 
     fn visit_u64<E: Error>(self, value: u64) -> Result<Self::Value, E> {
-        checked_value(value.into()).map(Expr::Int).map_err(E::custom)
+        checked_value(value.into())
+            .map(Expr::Int)
+            .map_err(E::custom)
     }
 
     fn visit_f64<E>(self, value: f64) -> Result<Self::Value, E> {
@@ -239,7 +274,9 @@ impl<'de> Visitor<'de> for ExprVisitor {
             match key.as_str() {
                 "id" => id = Some(fields.next_value::<String>()?),
                 "args" => arguments = fields.next_value()?,
-                "set" => literal = int_ranges(&fields.next_value()?).map_or(Expr::Opaque, Expr::Set),
+                "set" => {
+                    literal = int_ranges(&fields.next_value()?).map_or(Expr::Opaque, Expr::Set)
+                }
                 _ => drop(fields.next_value::<serde::de::IgnoredAny>()?),
             }
         }

@@ -35,9 +35,16 @@ const SYMBOLS: [&str; 12] = [",", "(", ")", "[", "]", ";", "::", ":", "..", "=",
 
 /// Gives the code point too, because a character such as a no-break space cannot be seen.
 fn unexpected_character(rest: &[u8]) -> String {
-    match rest.utf8_chunks().next().and_then(|chunk| chunk.valid().chars().next()) {
+    match rest
+        .utf8_chunks()
+        .next()
+        .and_then(|chunk| chunk.valid().chars().next())
+    {
         Some(character) if !character.is_ascii() => {
-            format!("unexpected character `{character}` (U+{:04X}): FlatZinc is ASCII", u32::from(character))
+            format!(
+                "unexpected character `{character}` (U+{:04X}): FlatZinc is ASCII",
+                u32::from(character)
+            )
         }
         _ => format!("unexpected character `{}`", rest[0].escape_ascii()),
     }
@@ -45,7 +52,11 @@ fn unexpected_character(rest: &[u8]) -> String {
 
 impl<'a> Lexer<'a> {
     pub fn new(bytes: &'a [u8]) -> Self {
-        Self { bytes, at: 0, line: 1 }
+        Self {
+            bytes,
+            at: 0,
+            line: 1,
+        }
     }
 
     pub fn next(&mut self) -> Result<Token<'a>, String> {
@@ -56,13 +67,17 @@ impl<'a> Lexer<'a> {
             return Ok(Token::End);
         };
         match byte {
-            b'-' | b'+' if self.peek(1).is_some_and(|next| next.is_ascii_alphabetic()) => self.signed_infinity(),
+            b'-' | b'+' if self.peek(1).is_some_and(|next| next.is_ascii_alphabetic()) => {
+                self.signed_infinity()
+            }
             b'0'..=b'9' | b'-' | b'+' => self.number(),
             b'a'..=b'z' | b'A'..=b'Z' | b'_' => Ok(Token::Word(self.word())),
             b'"' => self.string(),
             _ => {
                 let rest = &self.bytes[self.at..];
-                let symbol = SYMBOLS.iter().find(|symbol| rest.starts_with(symbol.as_bytes()));
+                let symbol = SYMBOLS
+                    .iter()
+                    .find(|symbol| rest.starts_with(symbol.as_bytes()));
                 let symbol = symbol.ok_or_else(|| unexpected_character(rest))?;
                 self.at += symbol.len();
                 Ok(Token::Symbol(symbol))
@@ -112,7 +127,9 @@ impl<'a> Lexer<'a> {
         self.at += 1;
         self.word();
         let text = String::from_utf8_lossy(&self.bytes[start..self.at]);
-        infinite_value(&text).map(Token::Int).ok_or_else(|| format!("`{text}` is not a number"))
+        infinite_value(&text)
+            .map(Token::Int)
+            .ok_or_else(|| format!("`{text}` is not a number"))
     }
 
     fn skip_blanks(&mut self) {
@@ -120,7 +137,9 @@ impl<'a> Lexer<'a> {
         while let Some(byte) = self.peek(0) {
             match byte {
                 b'\n' => (self.line, in_comment) = (self.line + 1, false),
-                b'\r' if self.peek(1) != Some(b'\n') => (self.line, in_comment) = (self.line + 1, false),
+                b'\r' if self.peek(1) != Some(b'\n') => {
+                    (self.line, in_comment) = (self.line + 1, false)
+                }
                 b'%' => in_comment = true,
                 _ if in_comment || byte.is_ascii_whitespace() => {}
                 _ => return,
@@ -160,10 +179,13 @@ impl<'a> Lexer<'a> {
             return Err(format!("`{text}` is not a number"));
         }
         if is_float {
-            return text.parse().map(Token::Float).map_err(|_| format!("`{text}` is not a number"));
+            return text
+                .parse()
+                .map(Token::Float)
+                .map_err(|_| format!("`{text}` is not a number"));
         }
-        let magnitude =
-            i128::from_str_radix(digits, radix).map_err(|_| "an integer has too many digits".to_string())?;
+        let magnitude = i128::from_str_radix(digits, radix)
+            .map_err(|_| "an integer has too many digits".to_string())?;
         checked_value(if negative { -magnitude } else { magnitude }).map(Token::Int)
     }
 

@@ -26,7 +26,11 @@ pub struct Parsed {
 pub fn read(bytes: &[u8]) -> Result<Parsed, Diagnostic> {
     let utf8 = as_utf8(bytes);
     let bytes = utf8.as_ref();
-    if bytes.trim_ascii_start().starts_with(b"{") { json::read(bytes) } else { text::read(bytes) }
+    if bytes.trim_ascii_start().starts_with(b"{") {
+        json::read(bytes)
+    } else {
+        text::read(bytes)
+    }
 }
 
 /// Drops a byte-order mark. Windows PowerShell saves redirected output as UTF-16 with such a mark.

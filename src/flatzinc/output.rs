@@ -29,12 +29,19 @@ pub fn solution(model: &Model, values: &[i64]) -> String {
                 write!(text, "{separator}{value}")
             };
         }
-        text.push_str(if output.dimensions.is_some() { "]);\n" } else { ";\n" });
+        text.push_str(if output.dimensions.is_some() {
+            "]);\n"
+        } else {
+            ";\n"
+        });
     }
     text + "----------\n"
 }
 
 pub fn statistics(entries: &[(&str, String)]) -> String {
-    let lines: String = entries.iter().map(|(name, value)| format!("%%%mzn-stat: {name}={value}\n")).collect();
+    let lines: String = entries
+        .iter()
+        .map(|(name, value)| format!("%%%mzn-stat: {name}={value}\n"))
+        .collect();
     lines + "%%%mzn-stat-end\n"
 }

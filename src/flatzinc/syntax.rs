@@ -8,7 +8,8 @@ use crate::model::{IntSet, MAX_VALUE};
 /// Annotations nest a few levels in practice. The limit keeps the recursive readers within the stack.
 pub const MAX_NESTING: usize = 100;
 
-pub const FLOATS_UNSUPPORTED: &str = "float variables are not supported: scale the quantities to integers";
+pub const FLOATS_UNSUPPORTED: &str =
+    "float variables are not supported: scale the quantities to integers";
 
 pub const SETS_NEED_THE_LIBRARY: &str = "set variables must be compiled with wcircuit's library, which turns them into Booleans: use `minizinc --solver wcircuit`, and write `b <-> s subset t` in place of a builtin such as `set_subset_reif`";
 
@@ -64,7 +65,9 @@ pub fn checked_value(value: i128) -> Result<i64, String> {
     i64::try_from(value)
         .ok()
         .filter(|value| (-MAX_VALUE..=MAX_VALUE).contains(value))
-        .ok_or_else(|| format!("the integer {value} is outside the supported range of ±{MAX_VALUE}"))
+        .ok_or_else(|| {
+            format!("the integer {value} is outside the supported range of ±{MAX_VALUE}")
+        })
 }
 
 /// The declared type of a variable, or of the elements of an array.

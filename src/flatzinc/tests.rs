@@ -4,7 +4,10 @@ use crate::testing::{for_seeds, solve};
 
 fn solutions(text: &str) -> String {
     let model = read(text.as_bytes()).unwrap().model;
-    solve(&model, &Options::default()).iter().map(|values| output::solution(&model, values)).collect()
+    solve(&model, &Options::default())
+        .iter()
+        .map(|values| output::solution(&model, values))
+        .collect()
 }
 
 fn fault(text: &str) -> (usize, String) {
@@ -45,14 +48,20 @@ fn unusual_but_valid_text_is_read() {
         solutions(TEXT),
         "x = 1;\nb = true;\nboth = array2d(0..0, 3..4, [1, 7]);\nnone = array1d(1..0, []);\n----------\n"
     );
-    assert_eq!(solutions(&format!("\u{feff}{}", TEXT.replace('\n', "\r\n"))), solutions(TEXT));
+    assert_eq!(
+        solutions(&format!("\u{feff}{}", TEXT.replace('\n', "\r\n"))),
+        solutions(TEXT)
+    );
 }
 
 #[test]
 fn other_line_ends_and_utf16_are_read() {
     assert_eq!(solutions(&TEXT.replace('\n', "\r")), solutions(TEXT));
     for text in [TEXT, JSON] {
-        let utf16: Vec<u8> = format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let utf16: Vec<u8> = format!("\u{feff}{text}")
+            .encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect();
         assert_eq!(
             format!("{:?}", read(&utf16).unwrap().model.constraints),
             format!("{:?}", read(text.as_bytes()).unwrap().model.constraints)
@@ -70,43 +79,129 @@ fn json_is_read() {
 
 #[test]
 fn faults_name_their_line_and_cause() {
-    let deep = format!("var 1..2: x;\nsolve :: {} satisfy;", "seq_search([".repeat(100_000));
+    let deep = format!(
+        "var 1..2: x;\nsolve :: {} satisfy;",
+        "seq_search([".repeat(100_000)
+    );
     let cases = [
         ("", 1, "ends without a solve item"),
-        ("var 1..2: x;\nconstraint int_le(x,", 2, "found the end of the file"),
-        ("var 1..2: x;\n\nconstraint int_le(x, y);\nsolve satisfy;", 3, "`y` is not declared"),
-        ("var 1..2: x;\nconstraint int_le(x);\nsolve satisfy;", 2, "takes 2 arguments, but has 1"),
-        ("var 1..2: x;\nconstraint nonsense(x);\nsolve satisfy;", 2, "unknown constraint `nonsense`"),
-        ("var 1..2: x;\nvar 1..2: x;\nsolve satisfy;", 2, "declared twice"),
-        ("var 1..2: x;\nconstraint bool_clause([x], []);\nsolve satisfy;", 2, "expected a Boolean"),
-        ("array [1..3] of int: a = [1, 2];\nsolve satisfy;", 1, "declared with 3 elements, but has 2"),
-        ("var 1..2: x;\nconstraint int_lin_le([1, 2], [x], 0);\nsolve satisfy;", 2, "differ in number"),
-        ("\nvar 0.0..1.0: x;\nsolve satisfy;", 2, "float variables are not supported"),
+        (
+            "var 1..2: x;\nconstraint int_le(x,",
+            2,
+            "found the end of the file",
+        ),
+        (
+            "var 1..2: x;\n\nconstraint int_le(x, y);\nsolve satisfy;",
+            3,
+            "`y` is not declared",
+        ),
+        (
+            "var 1..2: x;\nconstraint int_le(x);\nsolve satisfy;",
+            2,
+            "takes 2 arguments, but has 1",
+        ),
+        (
+            "var 1..2: x;\nconstraint nonsense(x);\nsolve satisfy;",
+            2,
+            "unknown constraint `nonsense`",
+        ),
+        (
+            "var 1..2: x;\nvar 1..2: x;\nsolve satisfy;",
+            2,
+            "declared twice",
+        ),
+        (
+            "var 1..2: x;\nconstraint bool_clause([x], []);\nsolve satisfy;",
+            2,
+            "expected a Boolean",
+        ),
+        (
+            "array [1..3] of int: a = [1, 2];\nsolve satisfy;",
+            1,
+            "declared with 3 elements, but has 2",
+        ),
+        (
+            "var 1..2: x;\nconstraint int_lin_le([1, 2], [x], 0);\nsolve satisfy;",
+            2,
+            "differ in number",
+        ),
+        (
+            "\nvar 0.0..1.0: x;\nsolve satisfy;",
+            2,
+            "float variables are not supported",
+        ),
         ("var set of 1..3: s;\nsolve satisfy;", 1, "set variables"),
-        ("var 1..99999999999999999999: x;\nsolve satisfy;", 1, "outside the supported range"),
-        ("solve satisfy;\nsolve satisfy;", 2, "nothing after the solve item"),
-        ("var 1..2: x;\nvar 1..x: y;\nsolve satisfy;", 2, "an integer at each end of a range"),
-        ("var 1..2: x;\nconstraint int_le(x, -infinite);\nsolve satisfy;", 2, "`-infinite` is not a number"),
-        ("var 1..2: x;\nvar 1..2 union x: y;\nsolve satisfy;", 2, "`union` must join"),
-        ("\nvar -infinity..1.5: x;\nsolve satisfy;", 2, "float variables are not supported"),
-        ("\nvar 0.0..1.0 union 2.0..infinity: x;\nsolve satisfy;", 2, "float variables are not supported"),
-        (&JSON.replace("[3, 4]", "[3, infinity]").replace(r#"[["b"], []]"#, "[[oops]]"), 7, "expected value"),
+        (
+            "var 1..99999999999999999999: x;\nsolve satisfy;",
+            1,
+            "outside the supported range",
+        ),
+        (
+            "solve satisfy;\nsolve satisfy;",
+            2,
+            "nothing after the solve item",
+        ),
+        (
+            "var 1..2: x;\nvar 1..x: y;\nsolve satisfy;",
+            2,
+            "an integer at each end of a range",
+        ),
+        (
+            "var 1..2: x;\nconstraint int_le(x, -infinite);\nsolve satisfy;",
+            2,
+            "`-infinite` is not a number",
+        ),
+        (
+            "var 1..2: x;\nvar 1..2 union x: y;\nsolve satisfy;",
+            2,
+            "`union` must join",
+        ),
+        (
+            "\nvar -infinity..1.5: x;\nsolve satisfy;",
+            2,
+            "float variables are not supported",
+        ),
+        (
+            "\nvar 0.0..1.0 union 2.0..infinity: x;\nsolve satisfy;",
+            2,
+            "float variables are not supported",
+        ),
+        (
+            &JSON
+                .replace("[3, 4]", "[3, infinity]")
+                .replace(r#"[["b"], []]"#, "[[oops]]"),
+            7,
+            "expected value",
+        ),
         ("% one\r% two\r\nvar\u{a0}1..2: x;", 3, "U+00A0"),
         (&deep, 2, "nested more than"),
-        (&JSON.replace(r#"[["b"], []]"#, r#"[["c"], []]"#), 7, "`c` is not declared"),
-        (&JSON.replace(r#""bool""#, r#""float""#), 3, "float variables are not supported"),
+        (
+            &JSON.replace(r#"[["b"], []]"#, r#"[["c"], []]"#),
+            7,
+            "`c` is not declared",
+        ),
+        (
+            &JSON.replace(r#""bool""#, r#""float""#),
+            3,
+            "float variables are not supported",
+        ),
         (&JSON[..300], 6, "EOF"),
     ];
     for (text, line, cause) in cases {
         let found = fault(text);
-        assert!(found.0 == line && found.1.contains(cause), "{found:?} is not {cause} on line {line}");
+        assert!(
+            found.0 == line && found.1.contains(cause),
+            "{found:?} is not {cause} on line {line}"
+        );
     }
 }
 
 /// The values of `x` in all solutions, ascending.
 fn values_of_x(text: &str) -> Vec<i64> {
     let listed = solutions(text);
-    let printed = listed.lines().filter_map(|line| line.strip_prefix("x = ")?.strip_suffix(';'));
+    let printed = listed
+        .lines()
+        .filter_map(|line| line.strip_prefix("x = ")?.strip_suffix(';'));
     let mut values: Vec<i64> = printed.map(|value| value.parse().unwrap()).collect();
     values.sort_unstable();
     values
@@ -118,12 +213,26 @@ fn infinite_sets_are_read_in_both_forms() {
         ("2..infinity", "[[2, infinity]]", &[2, 3]),
         ("2..+infinity", "[[2, +infinity]]", &[2, 3]),
         ("-infinity..-2", r#"[["-infinity", -2]]"#, &[-3, -2]),
-        ("-infinity..infinity", r#"[[-infinity, "infinity"]]"#, &[-3, -2, -1, 0, 1, 2, 3]),
-        ("-infinity..-3 union {} union 3..infinity", "[[-infinity, -3], [3, infinity]]", &[-3, 3]),
-        ("{-1, 1} union 3..infinity", "[[-1, -1], [1, 1], [3, infinity]]", &[-1, 1, 3]),
+        (
+            "-infinity..infinity",
+            r#"[[-infinity, "infinity"]]"#,
+            &[-3, -2, -1, 0, 1, 2, 3],
+        ),
+        (
+            "-infinity..-3 union {} union 3..infinity",
+            "[[-infinity, -3], [3, infinity]]",
+            &[-3, 3],
+        ),
+        (
+            "{-1, 1} union 3..infinity",
+            "[[-1, -1], [1, 1], [3, infinity]]",
+            &[-1, 1, 3],
+        ),
     ];
     let text = |domain: &str, set: &str| {
-        format!("set of int: s = {set}; var {domain}: x :: output_var; constraint set_in(x, s); solve satisfy;")
+        format!(
+            "set of int: s = {set}; var {domain}: x :: output_var; constraint set_in(x, s); solve satisfy;"
+        )
     };
     let json = |domain: &str, set: &str| {
         format!(
@@ -135,8 +244,16 @@ fn infinite_sets_are_read_in_both_forms() {
     for (as_text, as_json, expected) in cases {
         assert_eq!(values_of_x(&text("-3..3", as_text)), expected, "{as_text}");
         assert_eq!(values_of_x(&text(as_text, "-3..3")), expected, "{as_text}");
-        assert_eq!(values_of_x(&json("[[-3, 3]]", as_json)), expected, "{as_json}");
-        assert_eq!(values_of_x(&json(as_json, "[[-3, 3]]")), expected, "{as_json}");
+        assert_eq!(
+            values_of_x(&json("[[-3, 3]]", as_json)),
+            expected,
+            "{as_json}"
+        );
+        assert_eq!(
+            values_of_x(&json(as_json, "[[-3, 3]]")),
+            expected,
+            "{as_json}"
+        );
     }
 }
 
@@ -180,10 +297,16 @@ fn an_element_stands_wherever_an_expression_may() {
 #[test]
 fn a_bad_index_names_its_line_and_cause() {
     let elements = [
-        ("xs[0]", "the index 0 is outside 1..2, the index set of `xs`"),
+        (
+            "xs[0]",
+            "the index 0 is outside 1..2, the index set of `xs`",
+        ),
         ("xs[3]", "the index 3 is outside 1..2"),
         ("limits[-1]", "the index -1 is outside 1..2"),
-        ("xs[xs[1]]", "the index of `xs`: expected an integer, found a variable"),
+        (
+            "xs[xs[1]]",
+            "the index of `xs`: expected an integer, found a variable",
+        ),
         ("two[1]", "`two` has an index, but is not an array"),
         ("xs[1, 2]", "expected `]`"),
         ("xs[]", "expected an expression"),
@@ -199,7 +322,10 @@ fn a_bad_index_names_its_line_and_cause() {
     for (element, cause) in elements {
         for item in items {
             let (line, message) = fault(&format!("{ARRAYS}{}", item.replace('@', element)));
-            assert!(line == 3 && message.contains(cause), "{element} in {item}: {message} on line {line}");
+            assert!(
+                line == 3 && message.contains(cause),
+                "{element} in {item}: {message} on line {line}"
+            );
         }
     }
 }
@@ -207,8 +333,10 @@ fn a_bad_index_names_its_line_and_cause() {
 #[test]
 fn an_unknown_annotation_is_reported_once() {
     let parsed = read(b"var 1..2: x;\nsolve :: seq_search([magic(x), magic, int_search([x], guess, indomain_min, complete)]) satisfy;").unwrap();
-    let expected = ["magic", "guess"]
-        .map(|name| Diagnostic { line: 2, message: format!("unknown annotation `{name}` is ignored") });
+    let expected = ["magic", "guess"].map(|name| Diagnostic {
+        line: 2,
+        message: format!("unknown annotation `{name}` is ignored"),
+    });
     assert_eq!(parsed.warnings, expected);
 }
 
@@ -230,7 +358,10 @@ fn each_value_choice_starts_where_it_should() {
         let text = format!(
             "var {{1, 2, 3, 4, 9, 20}}: x :: output_var; solve :: int_search([x], input_order, {choice}, complete) satisfy;"
         );
-        assert!(solutions(&text).starts_with(&format!("x = {first};")), "{choice}");
+        assert!(
+            solutions(&text).starts_with(&format!("x = {first};")),
+            "{choice}"
+        );
     }
 }
 
@@ -249,8 +380,9 @@ fn each_variable_choice_starts_where_it_should() {
         ("max_regret", "c"),
     ];
     for (choice, first) in cases {
-        let listed =
-            solutions(&format!("{model} solve :: int_search([a, b, c, d], {choice}, indomain_min, complete) satisfy;"));
+        let listed = solutions(&format!(
+            "{model} solve :: int_search([a, b, c, d], {choice}, indomain_min, complete) satisfy;"
+        ));
         // The variable that is decided first is the last to change.
         let stays = |name: &&str| {
             listed
@@ -261,15 +393,21 @@ fn each_variable_choice_starts_where_it_should() {
                 .next()
                 .map(<[_]>::len)
         };
-        assert_eq!(["a", "b", "c", "d"].into_iter().max_by_key(stays), Some(first), "{choice}");
+        assert_eq!(
+            ["a", "b", "c", "d"].into_iter().max_by_key(stays),
+            Some(first),
+            "{choice}"
+        );
     }
 }
 
 #[test]
 fn a_warm_start_comes_first() {
     assert!(
-        solutions("var 1..9: x :: output_var; solve :: warm_start_array([warm_start([x], [6])]) satisfy;")
-            .starts_with("x = 6;")
+        solutions(
+            "var 1..9: x :: output_var; solve :: warm_start_array([warm_start([x], [6])]) satisfy;"
+        )
+        .starts_with("x = 6;")
     );
 }
 
@@ -277,6 +415,10 @@ fn a_warm_start_comes_first() {
 fn damaged_files_never_panic() {
     for_seeds(3000, |rng| {
         let bytes = crate::testing::damaged([TEXT, JSON][rng.usize(..2)], rng);
-        assert!(read(&bytes).err().is_none_or(|fault| fault.line >= 1 && !fault.message.is_empty()));
+        assert!(
+            read(&bytes)
+                .err()
+                .is_none_or(|fault| fault.line >= 1 && !fault.message.is_empty())
+        );
     });
 }

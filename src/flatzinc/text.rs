@@ -2,23 +2,33 @@
 
 use super::builder::Builder;
 use super::lexer::{Lexer, Token};
-use super::syntax::{Expr, FLOATS_UNSUPPORTED, INFINITY, MAX_NESTING, SETS_NEED_THE_LIBRARY, VarType};
+use super::syntax::{
+    Expr, FLOATS_UNSUPPORTED, INFINITY, MAX_NESTING, SETS_NEED_THE_LIBRARY, VarType,
+};
 use super::{Diagnostic, Parsed};
 use crate::model::IntSet;
 
 pub fn read(bytes: &[u8]) -> Result<Parsed, Diagnostic> {
-    let mut parser = Parser { lexer: Lexer::new(bytes), token: Token::End };
+    let mut parser = Parser {
+        lexer: Lexer::new(bytes),
+        token: Token::End,
+    };
     let mut builder = Builder::default();
     parser.advance().map_err(|message| parser.fault(message))?;
     loop {
         builder.line = parser.lexer.line;
         let item = parser.item().map_err(|message| parser.fault(message))?;
         let is_last = matches!(item, Item::Solve { .. });
-        item.build(&mut builder).map_err(|message| Diagnostic { line: builder.line, message })?;
+        item.build(&mut builder).map_err(|message| Diagnostic {
+            line: builder.line,
+            message,
+        })?;
         if is_last {
             return match parser.token {
                 Token::End => Ok(builder.finish()),
-                token => Err(parser.fault(format!("expected nothing after the solve item, found {token}"))),
+                token => Err(parser.fault(format!(
+                    "expected nothing after the solve item, found {token}"
+                ))),
             };
         }
     }
@@ -50,16 +60,41 @@ impl<'a> Item<'a> {
     fn build(self, builder: &mut Builder<'a>) -> Result<(), String> {
         match self {
             Self::Predicate => Ok(()),
-            Self::Constraint { name, arguments, annotations } => builder.constraint(name, &arguments, &annotations),
-            Self::Solve { method, objective, annotations } => builder.solve(method, objective.as_ref(), &annotations),
-            Self::Declaration { name, var_type, length, annotations, value } => {
+            Self::Constraint {
+                name,
+                arguments,
+                annotations,
+            } => builder.constraint(name, &arguments, &annotations),
+            Self::Solve {
+                method,
+                objective,
+                annotations,
+            } => builder.solve(method, objective.as_ref(), &annotations),
+            Self::Declaration {
+                name,
+                var_type,
+                length,
+                annotations,
+                value,
+            } => {
                 let is_bool = matches!(var_type, Some(VarType::Bool(_)));
-                let has = |flag| annotations.iter().any(|annotation| annotation.is_name(flag));
+                let has = |flag| {
+                    annotations
+                        .iter()
+                        .any(|annotation| annotation.is_name(flag))
+                };
                 match (var_type, length, value) {
                     (Some(var_type), None, value) => {
-                        builder.variable(name.into(), &var_type, has("var_is_introduced"), value.as_ref())?;
+                        builder.variable(
+                            name.into(),
+                            &var_type,
+                            has("var_is_introduced"),
+                            value.as_ref(),
+                        )?;
                     }
-                    (Some(var_type), Some(length), None) => builder.fresh_array(name.into(), &var_type, length)?,
+                    (Some(var_type), Some(length), None) => {
+                        builder.fresh_array(name.into(), &var_type, length)?
+                    }
                     (var_type, length, Some(value)) => {
                         builder.definition(name.into(), var_type.as_ref(), length, &value)?
                     }
@@ -101,7 +136,10 @@ struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     fn fault(&self, message: String) -> Diagnostic {
-        Diagnostic { line: self.lexer.line, message }
+        Diagnostic {
+            line: self.lexer.line,
+            message,
+        }
     }
 
     fn advance(&mut self) -> Result<Token<'a>, String> {
@@ -121,11 +159,17 @@ impl<'a> Parser<'a> {
     }
 
     fn expect(&mut self, text: &str) -> Result<(), String> {
-        if self.accept(text)? { Ok(()) } else { self.unexpected(&format!("`{text}`")) }
+        if self.accept(text)? {
+            Ok(())
+        } else {
+            self.unexpected(&format!("`{text}`"))
+        }
     }
 
     fn name(&mut self) -> Result<&'a str, String> {
-        let Token::Word(name) = self.token else { return self.unexpected("a name") };
+        let Token::Word(name) = self.token else {
+            return self.unexpected("a name");
+        };
         self.advance()?;
         Ok(name)
     }
@@ -136,7 +180,11 @@ impl<'a> Parser<'a> {
         } else if self.accept("constraint")? {
             let name = self.name()?;
             self.expect("(")?;
-            Item::Constraint { name, arguments: self.list(")", 0)?, annotations: self.annotations()? }
+            Item::Constraint {
+                name,
+                arguments: self.list(")", 0)?,
+                annotations: self.annotations()?,
+            }
         } else if self.accept("predicate")? {
             while !matches!(self.token, Token::Symbol(";") | Token::End) {
                 self.advance()?;
@@ -145,8 +193,16 @@ impl<'a> Parser<'a> {
         } else if self.accept("solve")? {
             let annotations = self.annotations()?;
             let method = self.name()?;
-            let objective = if self.token == Token::Symbol(";") { None } else { Some(self.expr(0)?) };
-            Item::Solve { method, objective, annotations }
+            let objective = if self.token == Token::Symbol(";") {
+                None
+            } else {
+                Some(self.expr(0)?)
+            };
+            Item::Solve {
+                method,
+                objective,
+                annotations,
+            }
         } else {
             self.declaration()?
         };
@@ -159,19 +215,34 @@ impl<'a> Parser<'a> {
         if self.accept("array")? {
             self.expect("[")?;
             length = match self.expr(0)? {
-                Expr::Set(set) if set.is_empty() || set == IntSet::range(1, set.len() as i64) => Some(set.len()),
+                Expr::Set(set) if set.is_empty() || set == IntSet::range(1, set.len() as i64) => {
+                    Some(set.len())
+                }
                 _ => return Err("an array's index set must be `1..n`".into()),
             };
             self.expect("]")?;
             self.expect("of")?;
         }
-        let var_type =
-            if self.accept("var")? { Some(self.var_type()?) } else { self.parameter_type().map(|()| None)? };
+        let var_type = if self.accept("var")? {
+            Some(self.var_type()?)
+        } else {
+            self.parameter_type().map(|()| None)?
+        };
         self.expect(":")?;
         let name = self.name()?;
         let annotations = self.annotations()?;
-        let value = if self.accept("=")? { Some(self.expr(0)?) } else { None };
-        Ok(Item::Declaration { name, var_type, length, annotations, value })
+        let value = if self.accept("=")? {
+            Some(self.expr(0)?)
+        } else {
+            None
+        };
+        Ok(Item::Declaration {
+            name,
+            var_type,
+            length,
+            annotations,
+            value,
+        })
     }
 
     fn var_type(&mut self) -> Result<VarType, String> {
@@ -194,9 +265,10 @@ impl<'a> Parser<'a> {
             self.expect("of")?;
         }
         match self.token {
-            Token::Word("int" | "bool" | "float") | Token::Int(_) | Token::Float(_) | Token::Symbol("{") => {
-                self.expr(0).map(drop)
-            }
+            Token::Word("int" | "bool" | "float")
+            | Token::Int(_)
+            | Token::Float(_)
+            | Token::Symbol("{") => self.expr(0).map(drop),
             _ => self.unexpected("a declaration, `constraint` or `solve`"),
         }
     }
@@ -250,12 +322,16 @@ impl<'a> Parser<'a> {
 
     fn term(&mut self, depth: usize) -> Result<Expr<'a>, String> {
         if depth > MAX_NESTING {
-            return Err(format!("expressions are nested more than {MAX_NESTING} deep"));
+            return Err(format!(
+                "expressions are nested more than {MAX_NESTING} deep"
+            ));
         }
         if self.token == Token::Symbol("[") {
             return self.array(depth);
         }
-        if matches!(self.token, Token::End) || matches!(self.token, Token::Symbol(symbol) if symbol != "{") {
+        if matches!(self.token, Token::End)
+            || matches!(self.token, Token::Symbol(symbol) if symbol != "{")
+        {
             return self.unexpected("an expression");
         }
         Ok(match self.advance()? {
@@ -263,11 +339,16 @@ impl<'a> Parser<'a> {
             Token::Float(value) => Expr::Float(value),
             Token::Word("true") => Expr::Bool(true),
             Token::Word("false") => Expr::Bool(false),
-            Token::Word(name) if self.accept("(")? => Expr::Call(name.into(), self.list(")", depth)?),
+            Token::Word(name) if self.accept("(")? => {
+                Expr::Call(name.into(), self.list(")", depth)?)
+            }
             Token::Word(name) if self.accept("[")? => {
                 let index = self.expr(depth + 1)?;
                 self.expect("]")?;
-                Expr::Element { array: name.into(), index: Box::new(index) }
+                Expr::Element {
+                    array: name.into(),
+                    index: Box::new(index),
+                }
             }
             Token::Word(name) => Expr::Name(name.into()),
             Token::Symbol(_) => set_literal(&self.list("}", depth)?)?,
@@ -289,7 +370,13 @@ impl<'a> Parser<'a> {
                 other => {
                     self.separator("]")?;
                     let rest = self.list("]", depth)?;
-                    return Ok(Expr::Array(ints.into_iter().map(Expr::Int).chain([other]).chain(rest).collect()));
+                    return Ok(Expr::Array(
+                        ints.into_iter()
+                            .map(Expr::Int)
+                            .chain([other])
+                            .chain(rest)
+                            .collect(),
+                    ));
                 }
             }
             if self.token != Token::Symbol(",") {
@@ -302,7 +389,11 @@ impl<'a> Parser<'a> {
 }
 
 fn set_literal<'a>(members: &[Expr]) -> Result<Expr<'a>, String> {
-    if !members.is_empty() && members.iter().all(|member| matches!(member, Expr::Float(_))) {
+    if !members.is_empty()
+        && members
+            .iter()
+            .all(|member| matches!(member, Expr::Float(_)))
+    {
         return Ok(Expr::Opaque);
     }
     let values: Option<Vec<i64>> = members.iter().map(Expr::as_set_member).collect();

@@ -67,7 +67,11 @@ impl Routing {
 
     /// Each with its line.
     fn warn(&mut self, warnings: impl IntoIterator<Item = (usize, String)>) {
-        self.warnings.extend(warnings.into_iter().map(|(line, message)| Diagnostic { line, message }));
+        self.warnings.extend(
+            warnings
+                .into_iter()
+                .map(|(line, message)| Diagnostic { line, message }),
+        );
     }
 
     pub fn len(&self) -> usize {

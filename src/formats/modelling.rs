@@ -3,7 +3,8 @@
 use super::{Routing, Rules};
 use crate::graph::Matrix;
 use crate::model::{
-    Cells, Circuit, Condition, Constraint, IntSet, Linear, Literal, Model, Objective, Output, Relation, VarId, Variable,
+    Cells, Circuit, Condition, Constraint, IntSet, Linear, Literal, Model, Objective, Output,
+    Relation, VarId, Variable,
 };
 
 impl Routing {
@@ -11,7 +12,9 @@ impl Routing {
     /// end for each vehicle.
     pub fn places(&self) -> Vec<usize> {
         match self.rules {
-            Rules::Fleet { vehicles, .. } => (1..self.len()).chain(std::iter::repeat_n(0, 2 * vehicles)).collect(),
+            Rules::Fleet { vehicles, .. } => (1..self.len())
+                .chain(std::iter::repeat_n(0, 2 * vehicles))
+                .collect(),
             _ => (0..self.len()).collect(),
         }
     }
@@ -21,12 +24,20 @@ impl Routing {
         let (mut model, places) = (Model::default(), self.places());
         let n = places.len();
         let domain = |stop: usize| {
-            self.neighbours.as_ref().map_or(IntSet::range(0, n as i64 - 1), |all| {
-                IntSet::from_values(all[stop].iter().map(|&head| head as i64))
-            })
+            self.neighbours
+                .as_ref()
+                .map_or(IntSet::range(0, n as i64 - 1), |all| {
+                    IntSet::from_values(all[stop].iter().map(|&head| head as i64))
+                })
         };
         let succ: Vec<VarId> = (0..n)
-            .map(|stop| model.add_variable(Variable { domain: domain(stop), is_bool: false, introduced: false }))
+            .map(|stop| {
+                model.add_variable(Variable {
+                    domain: domain(stop),
+                    is_bool: false,
+                    introduced: false,
+                })
+            })
             .collect();
         model.outputs.push(Output {
             name: "succ".into(),
@@ -34,7 +45,11 @@ impl Routing {
             vars: succ.clone(),
             is_bool: false,
         });
-        let circuit = Circuit { succ, first: 0, optional: false };
+        let circuit = Circuit {
+            succ,
+            first: 0,
+            optional: false,
+        };
         self.post_fixed(&mut model, &circuit.succ);
         let Some(distances) = &self.distances else {
             model.constraints.push(Constraint::Circuit(circuit));
@@ -46,7 +61,10 @@ impl Routing {
             Matrix::from_fn(n, |a, b| distances.at(places[a], places[b]))
         };
         let total = model.add_auxiliary(IntSet::range(-(1 << 62), 1 << 62));
-        model.objective = Some(Objective { var: total, maximize: false });
+        model.objective = Some(Objective {
+            var: total,
+            maximize: false,
+        });
         model.constraints.push(Constraint::WeightedCircuit {
             circuit: circuit.clone(),
             costs: costs.into_cells(),
@@ -54,25 +72,55 @@ impl Routing {
         });
         match &self.rules {
             Rules::Tour => {}
-            Rules::Windows(windows) => drop(post_times(&mut model, circuit, distances.clone(), windows)),
+            Rules::Windows(windows) => {
+                drop(post_times(&mut model, circuit, distances.clone(), windows))
+            }
             Rules::Order(pairs) => {
                 fix(&mut model, circuit.succ[n - 1], 0);
-                let windows: Vec<_> =
-                    (0..n).map(|node| if node == 0 { (0, n as i64) } else { (1, n as i64 - 1) }).collect();
-                let position = post_times(&mut model, circuit, Matrix::from_fn(n, |_, _| 1), &windows);
+                let windows: Vec<_> = (0..n)
+                    .map(|node| {
+                        if node == 0 {
+                            (0, n as i64)
+                        } else {
+                            (1, n as i64 - 1)
+                        }
+                    })
+                    .collect();
+                let position =
+                    post_times(&mut model, circuit, Matrix::from_fn(n, |_, _| 1), &windows);
                 model.constraints.extend(pairs.iter().map(|&(a, b)| {
-                    Constraint::Linear(Linear::new(vec![(1, position[a]), (-1, position[b])], Relation::Le, -1))
+                    Constraint::Linear(Linear::new(
+                        vec![(1, position[a]), (-1, position[b])],
+                        Relation::Le,
+                        -1,
+                    ))
                 }));
             }
-            Rules::Fleet { demand, capacity, vehicles } => {
+            Rules::Fleet {
+                demand,
+                capacity,
+                vehicles,
+            } => {
                 let (starts, ends) = (n - 2 * vehicles, n - vehicles);
                 let load: Vec<VarId> = (0..n)
                     .map(|stop| {
-                        model
-                            .add_auxiliary(IntSet::range(0, if (starts..ends).contains(&stop) { 0 } else { *capacity }))
+                        model.add_auxiliary(IntSet::range(
+                            0,
+                            if (starts..ends).contains(&stop) {
+                                0
+                            } else {
+                                *capacity
+                            },
+                        ))
                     })
                     .collect();
-                (0..*vehicles).for_each(|k| fix(&mut model, circuit.succ[ends + k], starts + (k + 1) % vehicles));
+                (0..*vehicles).for_each(|k| {
+                    fix(
+                        &mut model,
+                        circuit.succ[ends + k],
+                        starts + (k + 1) % vehicles,
+                    )
+                });
                 for stop in 0..ends {
                     let next = model.add_auxiliary(IntSet::range(0, *capacity));
                     model.constraints.push(Constraint::Element {
@@ -94,20 +142,34 @@ impl Routing {
 
     /// Where a tour may be reversed, one path of fixed edges can be given a direction, which the heuristics can see.
     fn post_fixed(&self, model: &mut Model, succ: &[VarId]) {
-        let is_symmetric =
-            |distances: &Matrix| (0..self.len()).all(|a| (0..a).all(|b| distances.at(a, b) == distances.at(b, a)));
+        let is_symmetric = |distances: &Matrix| {
+            (0..self.len()).all(|a| (0..a).all(|b| distances.at(a, b) == distances.at(b, a)))
+        };
         let mut open = self.fixed.clone();
         if self.is_directed {
-            open.drain(..).for_each(|(tail, head)| fix(model, succ[tail], head));
-        } else if let Some((mut first, mut last)) = open.pop_if(|_| self.distances.as_ref().is_none_or(is_symmetric)) {
+            open.drain(..)
+                .for_each(|(tail, head)| fix(model, succ[tail], head));
+        } else if let Some((mut first, mut last)) =
+            open.pop_if(|_| self.distances.as_ref().is_none_or(is_symmetric))
+        {
             open.retain(|&edge| edge != (first, last) && edge != (last, first));
             fix(model, succ[first], last);
-            while let Some(&(a, b)) = open.iter().find(|&&(a, b)| [a, b].iter().any(|end| [first, last].contains(end)))
+            while let Some(&(a, b)) = open
+                .iter()
+                .find(|&&(a, b)| [a, b].iter().any(|end| [first, last].contains(end)))
             {
                 open.retain(|&edge| edge != (a, b) && edge != (b, a));
-                let (tail, head) = if a == last || b == last { (last, a ^ b ^ last) } else { (a ^ b ^ first, first) };
+                let (tail, head) = if a == last || b == last {
+                    (last, a ^ b ^ last)
+                } else {
+                    (a ^ b ^ first, first)
+                };
                 fix(model, succ[tail], head);
-                (first, last) = if tail == last { (first, head) } else { (tail, last) };
+                (first, last) = if tail == last {
+                    (first, head)
+                } else {
+                    (tail, last)
+                };
             }
         }
         for (a, b) in open {
@@ -119,7 +181,10 @@ impl Routing {
                 }));
                 literal
             });
-            model.constraints.push(Constraint::Clause { literals: literals.into(), condition: Condition::Always });
+            model.constraints.push(Constraint::Clause {
+                literals: literals.into(),
+                condition: Condition::Always,
+            });
         }
     }
 }
@@ -129,9 +194,16 @@ fn fix(model: &mut Model, var: VarId, head: usize) {
 }
 
 /// The tour leaves node 0 when its window opens, and is back before it closes.
-fn post_times(model: &mut Model, circuit: Circuit, travel: Matrix, windows: &[(i64, i64)]) -> Vec<VarId> {
-    let mut start: Vec<VarId> =
-        windows.iter().map(|&(early, late)| model.add_auxiliary(IntSet::range(early, late))).collect();
+fn post_times(
+    model: &mut Model,
+    circuit: Circuit,
+    travel: Matrix,
+    windows: &[(i64, i64)],
+) -> Vec<VarId> {
+    let mut start: Vec<VarId> = windows
+        .iter()
+        .map(|&(early, late)| model.add_auxiliary(IntSet::range(early, late)))
+        .collect();
     let finish = std::mem::replace(&mut start[0], model.constant(windows[0].0));
     model.constraints.push(Constraint::TimedCircuit {
         circuit,

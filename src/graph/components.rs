@@ -30,7 +30,10 @@ impl Components {
             while let Some(&(node, tried, place)) = self.path.last() {
                 let heads = graph.heads(node as usize);
                 let (mut tried, mut low) = (tried as usize, self.low[node as usize]);
-                while let Some(&head) = heads.get(tried).filter(|&&head| self.low[head as usize] != UNSET) {
+                while let Some(&head) = heads
+                    .get(tried)
+                    .filter(|&&head| self.low[head as usize] != UNSET)
+                {
                     low = low.min(self.low[head as usize]);
                     tried += 1;
                 }
@@ -42,7 +45,8 @@ impl Components {
                 } else if low == place {
                     for member in self.open.drain(place as usize..) {
                         // A finished node must look visited, but never lower another's link.
-                        (self.component[member as usize], self.low[member as usize]) = (self.count as u32, UNSET - 1);
+                        (self.component[member as usize], self.low[member as usize]) =
+                            (self.count as u32, UNSET - 1);
                     }
                     self.count += 1;
                 }

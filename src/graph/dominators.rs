@@ -25,9 +25,15 @@ impl Dominators {
         let mut changed = true;
         while std::mem::take(&mut changed) {
             for place in (0..last).rev() {
-                let tails = reversed.heads(self.order[place] as usize).iter().map(|&tail| self.place[tail as usize]);
-                let known = tails.filter(|&tail| tail != UNSET && self.parent[tail as usize] != UNSET);
-                let parent = known.reduce(|a, b| self.common_ancestor(a, b)).unwrap_or(UNSET);
+                let tails = reversed
+                    .heads(self.order[place] as usize)
+                    .iter()
+                    .map(|&tail| self.place[tail as usize]);
+                let known =
+                    tails.filter(|&tail| tail != UNSET && self.parent[tail as usize] != UNSET);
+                let parent = known
+                    .reduce(|a, b| self.common_ancestor(a, b))
+                    .unwrap_or(UNSET);
                 changed |= std::mem::replace(&mut self.parent[place], parent) != parent;
             }
         }
@@ -65,7 +71,11 @@ impl Dominators {
 
     fn common_ancestor(&self, mut a: u32, mut b: u32) -> u32 {
         while a != b {
-            if a < b { a = self.parent[a as usize] } else { b = self.parent[b as usize] }
+            if a < b {
+                a = self.parent[a as usize]
+            } else {
+                b = self.parent[b as usize]
+            }
         }
         a
     }
@@ -73,7 +83,10 @@ impl Dominators {
     /// False if either node is unreachable.
     #[inline]
     pub fn dominates(&self, a: usize, b: usize) -> bool {
-        match (self.range.get(self.place[a] as usize), self.range.get(self.place[b] as usize)) {
+        match (
+            self.range.get(self.place[a] as usize),
+            self.range.get(self.place[b] as usize),
+        ) {
             (Some(a), Some(b)) => a.0 <= b.0 && b.0 < a.1,
             _ => false,
         }

@@ -19,10 +19,14 @@ const UNREACHED: u32 = u32::MAX;
 impl Flow {
     /// Each edge has its two ends, and its capacity forward and backward.
     pub fn new(n: usize, edges: impl Iterator<Item = (u32, u32, f64, f64)>) -> Self {
-        let (heads, capacity): (Vec<u32>, Vec<f64>) =
-            edges.flat_map(|(a, b, forward, backward)| [(b, forward), (a, backward)]).unzip();
+        let (heads, capacity): (Vec<u32>, Vec<f64>) = edges
+            .flat_map(|(a, b, forward, backward)| [(b, forward), (a, backward)])
+            .unzip();
         let mut leaving = super::Adjacency::default();
-        leaving.rebuild_from_arcs(n, (0..heads.len()).map(|arc| (heads[arc ^ 1] as usize, arc)));
+        leaving.rebuild_from_arcs(
+            n,
+            (0..heads.len()).map(|arc| (heads[arc ^ 1] as usize, arc)),
+        );
         Self {
             heads,
             residual: capacity.clone(),
@@ -43,7 +47,10 @@ impl Flow {
                 let tail = self.heads[arc ^ 1] as usize;
                 (tail != source).then(|| self.reached_by[tail] as usize)
             });
-            let amount = path.clone().map(|arc| self.residual[arc]).fold(f64::INFINITY, f64::min);
+            let amount = path
+                .clone()
+                .map(|arc| self.residual[arc])
+                .fold(f64::INFINITY, f64::min);
             total += amount;
             if total >= enough {
                 return None;
@@ -66,15 +73,23 @@ impl Flow {
     }
 
     fn search(&mut self, source: usize, sink: usize) -> bool {
-        self.queue.drain(..).for_each(|node| self.reached_by[node as usize] = UNREACHED);
+        self.queue
+            .drain(..)
+            .for_each(|node| self.reached_by[node as usize] = UNREACHED);
         self.queue.push(source as u32);
         self.reached_by[source] = 0;
         let mut next = 0;
-        while let Some(&node) = self.queue.get(next).filter(|_| self.reached_by[sink] == UNREACHED) {
+        while let Some(&node) = self
+            .queue
+            .get(next)
+            .filter(|_| self.reached_by[sink] == UNREACHED)
+        {
             next += 1;
             for &arc in self.leaving.heads(node as usize) {
                 let head = self.heads[arc as usize];
-                if self.residual[arc as usize] > EPSILON && self.reached_by[head as usize] == UNREACHED {
+                if self.residual[arc as usize] > EPSILON
+                    && self.reached_by[head as usize] == UNREACHED
+                {
                     self.reached_by[head as usize] = arc;
                     self.queue.push(head);
                 }

@@ -12,7 +12,10 @@ pub struct Matching {
 
 impl Matching {
     pub fn new(left: usize, right: usize) -> Self {
-        Self { partner: vec![UNSET; left], owner: vec![UNSET; right] }
+        Self {
+            partner: vec![UNSET; left],
+            owner: vec![UNSET; right],
+        }
     }
 
     #[inline]
@@ -28,7 +31,11 @@ impl Matching {
             }
         }
         (0..self.partner.len()).try_for_each(|left| {
-            if self.partner[left] != UNSET || self.augment(graph, left) { Ok(()) } else { Err(left) }
+            if self.partner[left] != UNSET || self.augment(graph, left) {
+                Ok(())
+            } else {
+                Err(left)
+            }
         })
     }
 

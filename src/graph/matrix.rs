@@ -15,34 +15,57 @@ pub struct Matrix {
 impl Matrix {
     pub fn new(n: usize, cells: Arc<[i64]>) -> Self {
         assert_eq!(cells.len(), n * n);
-        Self { n, stride: n, cells }
+        Self {
+            n,
+            stride: n,
+            cells,
+        }
     }
 
     /// All zeros, in the memory of one row.
     pub fn uniform(n: usize) -> Self {
-        Self { n, stride: 0, cells: vec![0; n].into() }
+        Self {
+            n,
+            stride: 0,
+            cells: vec![0; n].into(),
+        }
     }
 
     pub fn from_fn(n: usize, mut value: impl FnMut(usize, usize) -> i64) -> Self {
         let (mut row, mut column) = (0, 0);
         let cells = (0..n * n).map(|_| {
             let cell = value(row, column);
-            (row, column) = if column + 1 == n { (row + 1, 0) } else { (row, column + 1) };
+            (row, column) = if column + 1 == n {
+                (row + 1, 0)
+            } else {
+                (row, column + 1)
+            };
             cell
         });
-        Self { n, stride: n, cells: cells.collect() }
+        Self {
+            n,
+            stride: n,
+            cells: cells.collect(),
+        }
     }
 
     /// `None` if a cell is too large to be the value of a variable.
     pub fn narrowed(n: usize, cells: &[i128]) -> Option<Self> {
-        Some(Self::new(n, cells.iter().copied().map(as_value).collect::<Option<_>>()?))
+        Some(Self::new(
+            n,
+            cells.iter().copied().map(as_value).collect::<Option<_>>()?,
+        ))
     }
 
     /// Starts from zeros, which `fill` overwrites row by row.
     pub fn filled(n: usize, fill: impl FnOnce(&mut [i64])) -> Self {
         let mut cells: Arc<[i64]> = std::iter::repeat_n(0, n * n).collect();
         fill(Arc::get_mut(&mut cells).expect("the cells are new"));
-        Self { n, stride: n, cells }
+        Self {
+            n,
+            stride: n,
+            cells,
+        }
     }
 
     /// Row by row. Not for a uniform matrix.

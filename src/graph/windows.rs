@@ -32,21 +32,40 @@ impl Windows {
     ) -> Option<Self> {
         let n = early.len();
         let shortest = Matrix::filled(n, |cells| {
-            (0..n * n)
-                .for_each(|at| cells[at] = if has_arc(at / n, at % n) { travel.at(at / n, at % n) } else { NEVER });
+            (0..n * n).for_each(|at| {
+                cells[at] = if has_arc(at / n, at % n) {
+                    travel.at(at / n, at % n)
+                } else {
+                    NEVER
+                }
+            });
             for via in (0..n).filter(|&via| via != depot) {
-                let onward: Vec<i64> =
-                    cells[via * n..][..n].iter().map(|&time| if time == NEVER { 3 * NEVER } else { time }).collect();
+                let onward: Vec<i64> = cells[via * n..][..n]
+                    .iter()
+                    .map(|&time| if time == NEVER { 3 * NEVER } else { time })
+                    .collect();
                 for row in cells.chunks_mut(n).filter(|row| row[via] < NEVER) {
                     let so_far = row[via];
-                    row.iter_mut().zip(&onward).for_each(|(time, onward)| *time = (so_far + onward).min(*time));
+                    row.iter_mut()
+                        .zip(&onward)
+                        .for_each(|(time, onward)| *time = (so_far + onward).min(*time));
                 }
             }
         });
         let words = n.div_ceil(64);
-        let mut windows =
-            Self { depot, early, late, travel, shortest, words, before: vec![0; n * words], direct: Vec::new() };
-        precedences.iter().for_each(|&(a, b)| windows.before[b * words + a / 64] |= 1 << (a % 64));
+        let mut windows = Self {
+            depot,
+            early,
+            late,
+            travel,
+            shortest,
+            words,
+            before: vec![0; n * words],
+            direct: Vec::new(),
+        };
+        precedences
+            .iter()
+            .for_each(|&(a, b)| windows.before[b * words + a / 64] |= 1 << (a % 64));
         windows.derive_precedences().then_some(windows)
     }
 
@@ -72,8 +91,12 @@ impl Windows {
 
     /// The share of the pairs of customers whose order is known.
     pub fn ordered_share(&self) -> f64 {
-        2.0 * f64::from(self.before.iter().map(|word| word.count_ones()).sum::<u32>())
-            / ((self.len() - 1) * (self.len() - 2)) as f64
+        2.0 * f64::from(
+            self.before
+                .iter()
+                .map(|word| word.count_ones())
+                .sum::<u32>(),
+        ) / ((self.len() - 1) * (self.len() - 2)) as f64
     }
 
     /// The precedences that no two others imply.
@@ -83,8 +106,12 @@ impl Windows {
 
     /// The first and last position that each customer can have, when the depot has 0.
     pub fn positions(&self, node: usize) -> (usize, usize) {
-        let count = |test: &dyn Fn(usize) -> bool| self.customers().filter(|&other| test(other)).count();
-        (1 + count(&|other| self.precedes(other, node)), self.len() - 1 - count(&|other| self.precedes(node, other)))
+        let count =
+            |test: &dyn Fn(usize) -> bool| self.customers().filter(|&other| test(other)).count();
+        (
+            1 + count(&|other| self.precedes(other, node)),
+            self.len() - 1 - count(&|other| self.precedes(node, other)),
+        )
     }
 
     fn can_reach(&self, time: i64, from: usize, to: usize) -> bool {
@@ -94,7 +121,9 @@ impl Windows {
     /// Says whether the precedences are free of cycles.
     pub fn derive_precedences(&mut self) -> bool {
         let (words, customers) = (self.words, self.customers());
-        let pairs = customers.clone().flat_map(|a| customers.clone().map(move |b| (a, b)));
+        let pairs = customers
+            .clone()
+            .flat_map(|a| customers.clone().map(move |b| (a, b)));
         for (a, b) in pairs.clone() {
             if a != b && !self.can_reach(self.early[b], b, a) {
                 self.before[b * words + a / 64] |= 1 << (a % 64);
@@ -102,15 +131,24 @@ impl Windows {
         }
         for (via, node) in pairs.clone() {
             if self.precedes(via, node) {
-                (0..words).for_each(|word| self.before[node * words + word] |= self.before[via * words + word]);
+                (0..words).for_each(|word| {
+                    self.before[node * words + word] |= self.before[via * words + word]
+                });
             }
         }
         let mut indirect = vec![0; self.before.len()];
-        for (via, node) in pairs.clone().filter(|&(via, node)| self.precedes(via, node)) {
-            (0..words).for_each(|word| indirect[node * words + word] |= self.before[via * words + word]);
+        for (via, node) in pairs
+            .clone()
+            .filter(|&(via, node)| self.precedes(via, node))
+        {
+            (0..words)
+                .for_each(|word| indirect[node * words + word] |= self.before[via * words + word]);
         }
-        self.direct =
-            pairs.filter(|&(a, b)| self.precedes(a, b) && indirect[b * words + a / 64] >> (a % 64) & 1 == 0).collect();
+        self.direct = pairs
+            .filter(|&(a, b)| {
+                self.precedes(a, b) && indirect[b * words + a / 64] >> (a % 64) & 1 == 0
+            })
+            .collect();
         customers.clone().all(|node| !self.precedes(node, node))
     }
 
@@ -119,9 +157,15 @@ impl Windows {
         let others = || (0..self.len()).filter(move |&other| other != node);
         let before = others().filter(|&other| other == self.depot || self.precedes(other, node));
         let after = others().filter(|&other| other == self.depot || self.precedes(node, other));
-        let early =
-            before.map(|other| self.early[other] + self.shortest.at(other, node)).fold(self.early[node], i64::max);
-        (early, after.map(|other| self.late[other] - self.shortest.at(node, other)).fold(self.late[node], i64::min))
+        let early = before
+            .map(|other| self.early[other] + self.shortest.at(other, node))
+            .fold(self.early[node], i64::max);
+        (
+            early,
+            after
+                .map(|other| self.late[other] - self.shortest.at(node, other))
+                .fold(self.late[node], i64::min),
+        )
     }
 
     /// Whether every other customer can be served before the arc or after it.
@@ -144,6 +188,8 @@ impl Windows {
         };
         arrival <= self.late[head]
             && !self.precedes(head, tail)
-            && self.customers().all(|other| other == tail || other == head || fits_before(other) || fits_after(other))
+            && self.customers().all(|other| {
+                other == tail || other == head || fits_before(other) || fits_after(other)
+            })
     }
 }

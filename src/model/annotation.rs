@@ -108,12 +108,16 @@ pub struct Reconstruct {
 
 impl Annotations {
     pub fn visit_vars_mut(&mut self, mut visit: impl FnMut(&mut VarId)) {
-        for Phase::Vars { vars, .. } | Phase::Sets { flags: vars, .. } | Phase::Circuit { succ: vars, .. } in
-            &mut self.phases
+        for Phase::Vars { vars, .. }
+        | Phase::Sets { flags: vars, .. }
+        | Phase::Circuit { succ: vars, .. } in &mut self.phases
         {
             vars.iter_mut().for_each(&mut visit);
         }
         self.warm_start.iter_mut().for_each(|(var, _)| visit(var));
-        self.reconstruct.iter_mut().flat_map(|reconstruct| &mut reconstruct.vars).for_each(visit);
+        self.reconstruct
+            .iter_mut()
+            .flat_map(|reconstruct| &mut reconstruct.vars)
+            .for_each(visit);
     }
 }

@@ -1,14 +1,23 @@
 //! The solution checker: each constraint's definition on a full assignment. It shares no code with the propagators.
 
-use super::{Cells, Circuit, Condition, Constraint, Literal, Model, Operator, Relation, Task, VarId};
+use super::{
+    Cells, Circuit, Condition, Constraint, Literal, Model, Operator, Relation, Task, VarId,
+};
 
 impl Model {
     /// Says what `values` violates, if anything.
     pub fn check(&self, values: &[i64]) -> Result<(), String> {
-        if let Some(var) = self.var_ids().find(|&var| !self.domain(var).contains(values[var.index()])) {
+        if let Some(var) = self
+            .var_ids()
+            .find(|&var| !self.domain(var).contains(values[var.index()]))
+        {
             return Err(format!("the domain of variable {}", var.0 + 1));
         }
-        match self.constraints.iter().position(|constraint| !constraint.holds(values)) {
+        match self
+            .constraints
+            .iter()
+            .position(|constraint| !constraint.holds(values))
+        {
             Some(index) => Err(format!("constraint {}", index + 1)),
             None => Ok(()),
         }
@@ -22,8 +31,9 @@ impl Constraint {
         let at = Assignment(values);
         match self {
             Self::Linear(linear) => {
-                let sum =
-                    linear.terms.iter().try_fold(0i128, |sum, &(a, var)| sum.checked_add(i128::from(a) * at.get(var)));
+                let sum = linear.terms.iter().try_fold(0i128, |sum, &(a, var)| {
+                    sum.checked_add(i128::from(a) * at.get(var))
+                });
                 sum.is_some_and(|sum| {
                     let holds = match linear.relation {
                         Relation::Le => sum <= linear.rhs,
@@ -33,23 +43,50 @@ impl Constraint {
                     at.meets(linear.condition, holds)
                 })
             }
-            Self::Clause { literals, condition } => at.meets(*condition, literals.iter().any(|&l| at.is_true(l))),
+            Self::Clause {
+                literals,
+                condition,
+            } => at.meets(*condition, literals.iter().any(|&l| at.is_true(l))),
             Self::Xor(vars) => vars.iter().filter(|&&var| at.get(var) == 1).count() % 2 == 1,
-            Self::Member { var, set, condition } => at.meets(*condition, set.contains(values[var.index()])),
-            Self::Arithmetic { operator, left, right, result } => {
-                evaluate(*operator, at.get(*left), at.get(*right)) == Some(at.get(*result))
-            }
+            Self::Member {
+                var,
+                set,
+                condition,
+            } => at.meets(*condition, set.contains(values[var.index()])),
+            Self::Arithmetic {
+                operator,
+                left,
+                right,
+                result,
+            } => evaluate(*operator, at.get(*left), at.get(*right)) == Some(at.get(*result)),
             Self::Abs { var, result } => at.get(*var).abs() == at.get(*result),
-            Self::Extremum { maximum, vars, result } => {
+            Self::Extremum {
+                maximum,
+                vars,
+                result,
+            } => {
                 let all = vars.iter().map(|&var| at.get(var));
                 (if *maximum { all.max() } else { all.min() }) == Some(at.get(*result))
             }
-            Self::Element { index, first, cells, result } => {
-                at.position(*index, *first, cells.len()).is_some_and(|index| at.cell(cells, index) == at.get(*result))
-            }
-            Self::Element2d { row, column, cells, result } => {
+            Self::Element {
+                index,
+                first,
+                cells,
+                result,
+            } => at
+                .position(*index, *first, cells.len())
+                .is_some_and(|index| at.cell(cells, index) == at.get(*result)),
+            Self::Element2d {
+                row,
+                column,
+                cells,
+                result,
+            } => {
                 let count = |axis: &(VarId, i64, i64)| (axis.2 - axis.1 + 1).max(0) as usize;
-                match (at.position(row.0, row.1, count(row)), at.position(column.0, column.1, count(column))) {
+                match (
+                    at.position(row.0, row.1, count(row)),
+                    at.position(column.0, column.1, count(column)),
+                ) {
                     (Some(i), Some(j)) => at.cell(cells, i * count(column) + j) == at.get(*result),
                     _ => false,
                 }
@@ -59,41 +96,75 @@ impl Constraint {
                 sorted.sort_unstable();
                 sorted.windows(2).all(|pair| pair[0] != pair[1])
             }
-            Self::Inverse { forward, backward } => at.undoes(forward, backward) && at.undoes(backward, forward),
-            Self::Table { vars, rows } => rows
-                .chunks(vars.len())
-                .any(|row| row.iter().zip(vars).all(|(&value, var)| value == values[var.index()])),
-            Self::Cumulative { tasks, usage, capacity } => at.is_cumulative(tasks, usage, *capacity),
+            Self::Inverse { forward, backward } => {
+                at.undoes(forward, backward) && at.undoes(backward, forward)
+            }
+            Self::Table { vars, rows } => rows.chunks(vars.len()).any(|row| {
+                row.iter()
+                    .zip(vars)
+                    .all(|(&value, var)| value == values[var.index()])
+            }),
+            Self::Cumulative {
+                tasks,
+                usage,
+                capacity,
+            } => at.is_cumulative(tasks, usage, *capacity),
             Self::Disjunctive { tasks, strict } => at.is_disjunctive(tasks, *strict),
             Self::Circuit(circuit) => at.circuit(circuit).is_some(),
-            Self::WeightedCircuit { circuit, costs, total } => at.circuit(circuit).is_some_and(|next| {
-                let arcs = next.iter().enumerate().map(|(i, j)| i128::from(costs[i * next.len() + j]));
+            Self::WeightedCircuit {
+                circuit,
+                costs,
+                total,
+            } => at.circuit(circuit).is_some_and(|next| {
+                let arcs = next
+                    .iter()
+                    .enumerate()
+                    .map(|(i, j)| i128::from(costs[i * next.len() + j]));
                 arcs.sum::<i128>() == at.get(*total)
             }),
-            Self::TimedCircuit { circuit, depot, travel, start, finish } => at.circuit(circuit).is_some_and(|next| {
+            Self::TimedCircuit {
+                circuit,
+                depot,
+                travel,
+                start,
+                finish,
+            } => at.circuit(circuit).is_some_and(|next| {
                 next.iter().enumerate().all(|(i, &j)| {
                     at.get(start[i]) + i128::from(travel[i * next.len() + j])
                         <= at.get(if j == *depot { *finish } else { start[j] })
                 })
             }),
-            Self::WeightedSubcircuits { circuit, tour, costs, tour_cost, total } => {
-                at.successors(circuit).is_some_and(|next| {
-                    let n = next.len();
-                    let on = |k: usize| (0..n).filter(|&i| at.get(tour[i]) == k as i128).collect::<Vec<_>>();
-                    let cost =
-                        |nodes: &[usize]| nodes.iter().map(|&i| i128::from(costs[i * n + next[i]])).sum::<i128>();
-                    let labelled = |i: usize| {
-                        let k = at.get(tour[i]);
-                        (0..=tour_cost.len() as i128).contains(&k)
-                            && (k == 0) == (next[i] == i)
-                            && k == at.get(tour[next[i]])
-                    };
-                    (0..n).all(labelled)
-                        && (1..=tour_cost.len())
-                            .all(|k| is_one_cycle(&next, &on(k)) && cost(&on(k)) == at.get(tour_cost[k - 1]))
-                        && cost(&Vec::from_iter(0..n)) == at.get(*total)
-                })
-            }
+            Self::WeightedSubcircuits {
+                circuit,
+                tour,
+                costs,
+                tour_cost,
+                total,
+            } => at.successors(circuit).is_some_and(|next| {
+                let n = next.len();
+                let on = |k: usize| {
+                    (0..n)
+                        .filter(|&i| at.get(tour[i]) == k as i128)
+                        .collect::<Vec<_>>()
+                };
+                let cost = |nodes: &[usize]| {
+                    nodes
+                        .iter()
+                        .map(|&i| i128::from(costs[i * n + next[i]]))
+                        .sum::<i128>()
+                };
+                let labelled = |i: usize| {
+                    let k = at.get(tour[i]);
+                    (0..=tour_cost.len() as i128).contains(&k)
+                        && (k == 0) == (next[i] == i)
+                        && k == at.get(tour[next[i]])
+                };
+                (0..n).all(labelled)
+                    && (1..=tour_cost.len()).all(|k| {
+                        is_one_cycle(&next, &on(k)) && cost(&on(k)) == at.get(tour_cost[k - 1])
+                    })
+                    && cost(&Vec::from_iter(0..n)) == at.get(*total)
+            }),
         }
     }
 }
@@ -132,7 +203,9 @@ impl Assignment<'_> {
     }
 
     fn position(&self, var: VarId, first: i64, count: usize) -> Option<usize> {
-        usize::try_from(self.get(var) - i128::from(first)).ok().filter(|&index| index < count)
+        usize::try_from(self.get(var) - i128::from(first))
+            .ok()
+            .filter(|&index| index < count)
     }
 
     fn cell(&self, cells: &Cells, index: usize) -> i128 {
@@ -144,12 +217,16 @@ impl Assignment<'_> {
 
     fn undoes(&self, (f, f_first): &(Vec<VarId>, i64), (g, g_first): &(Vec<VarId>, i64)) -> bool {
         f.iter().enumerate().all(|(i, &var)| {
-            self.position(var, *g_first, g.len()).is_some_and(|j| self.position(g[j], *f_first, f.len()) == Some(i))
+            self.position(var, *g_first, g.len())
+                .is_some_and(|j| self.position(g[j], *f_first, f.len()) == Some(i))
         })
     }
 
     fn span(&self, task: Task) -> (i128, i128) {
-        (self.get(task.start), self.get(task.start) + self.get(task.duration))
+        (
+            self.get(task.start),
+            self.get(task.start) + self.get(task.duration),
+        )
     }
 
     fn is_cumulative(&self, tasks: &[Task], usage: &[VarId], capacity: VarId) -> bool {
@@ -161,27 +238,36 @@ impl Assignment<'_> {
             running.map(|(_, &used)| self.get(used)).sum()
         };
         tasks.iter().zip(usage).all(|(task, &used)| {
-            self.get(task.duration) >= 0 && self.get(used) >= 0 && load_at(self.get(task.start)) <= self.get(capacity)
+            self.get(task.duration) >= 0
+                && self.get(used) >= 0
+                && load_at(self.get(task.start)) <= self.get(capacity)
         })
     }
 
     fn is_disjunctive(&self, tasks: &[Task], strict: bool) -> bool {
         let spans: Vec<_> = tasks.iter().map(|&task| self.span(task)).collect();
         spans.iter().enumerate().all(|(i, a)| {
-            let apart = |b: &(i128, i128)| a.1 <= b.0 || b.1 <= a.0 || (!strict && (a.0 == a.1 || b.0 == b.1));
+            let apart = |b: &(i128, i128)| {
+                a.1 <= b.0 || b.1 <= a.0 || (!strict && (a.0 == a.1 || b.0 == b.1))
+            };
             a.0 <= a.1 && spans[..i].iter().all(apart)
         })
     }
 
     fn successors(&self, circuit: &Circuit) -> Option<Vec<usize>> {
-        circuit.succ.iter().map(|&var| self.position(var, circuit.first, circuit.succ.len())).collect()
+        circuit
+            .succ
+            .iter()
+            .map(|&var| self.position(var, circuit.first, circuit.succ.len()))
+            .collect()
     }
 
     /// The successors as node numbers, if they satisfy the constraint.
     fn circuit(&self, circuit: &Circuit) -> Option<Vec<usize>> {
         let next = self.successors(circuit)?;
         let visited: Vec<usize> = (0..next.len()).filter(|&i| next[i] != i).collect();
-        ((circuit.optional || visited.len() == next.len()) && is_one_cycle(&next, &visited)).then_some(next)
+        ((circuit.optional || visited.len() == next.len()) && is_one_cycle(&next, &visited))
+            .then_some(next)
     }
 }
 

@@ -13,7 +13,10 @@ pub struct Literal {
 
 impl Literal {
     pub fn positive(var: VarId) -> Self {
-        Self { var, positive: true }
+        Self {
+            var,
+            positive: true,
+        }
     }
 }
 
@@ -21,7 +24,10 @@ impl std::ops::Not for Literal {
     type Output = Self;
 
     fn not(self) -> Self {
-        Self { var: self.var, positive: !self.positive }
+        Self {
+            var: self.var,
+            positive: !self.positive,
+        }
     }
 }
 
@@ -62,7 +68,13 @@ pub struct Linear {
 
 impl Linear {
     pub fn new(terms: Vec<(i64, VarId)>, relation: Relation, rhs: i128) -> Self {
-        Self { terms, relation, rhs, condition: Condition::Always, consistency: Consistency::Unspecified }
+        Self {
+            terms,
+            relation,
+            rhs,
+            condition: Condition::Always,
+            consistency: Consistency::Unspecified,
+        }
     }
 
     /// Whether it is an equation or an inequality that always holds.
@@ -212,51 +224,99 @@ macro_rules! visit_vars {
             | Constraint::Member { condition, .. } => Some(condition),
             _ => None,
         };
-        if let Some(Condition::If(Literal { var, .. }) | Condition::Iff(Literal { var, .. })) = condition {
+        if let Some(Condition::If(Literal { var, .. }) | Condition::Iff(Literal { var, .. })) =
+            condition
+        {
             $visit(var);
         }
-        if let Constraint::Element { cells: Cells::Vars(vars), .. }
-        | Constraint::Element2d { cells: Cells::Vars(vars), .. } = $constraint
+        if let Constraint::Element {
+            cells: Cells::Vars(vars),
+            ..
+        }
+        | Constraint::Element2d {
+            cells: Cells::Vars(vars),
+            ..
+        } = $constraint
         {
             for var in vars {
                 $visit(var);
             }
         }
-        if let Constraint::Cumulative { tasks, .. } | Constraint::Disjunctive { tasks, .. } = $constraint {
+        if let Constraint::Cumulative { tasks, .. } | Constraint::Disjunctive { tasks, .. } =
+            $constraint
+        {
             for Task { start, duration } in tasks {
                 $visit(start);
                 $visit(duration);
             }
         }
         match $constraint {
-            Constraint::Linear(Linear { terms, .. }) => terms.into_iter().for_each(|(_, var)| $visit(var)),
-            Constraint::Clause { literals, .. } => literals.into_iter().for_each(|Literal { var, .. }| $visit(var)),
+            Constraint::Linear(Linear { terms, .. }) => {
+                terms.into_iter().for_each(|(_, var)| $visit(var))
+            }
+            Constraint::Clause { literals, .. } => literals
+                .into_iter()
+                .for_each(|Literal { var, .. }| $visit(var)),
             Constraint::Member { var, .. } => $visit(var),
-            Constraint::Abs { var, result } | Constraint::Element { index: var, result, .. } => {
-                [var, result].into_iter().for_each($visit)
+            Constraint::Abs { var, result }
+            | Constraint::Element {
+                index: var, result, ..
+            } => [var, result].into_iter().for_each($visit),
+            Constraint::Arithmetic {
+                left,
+                right,
+                result,
+                ..
             }
-            Constraint::Arithmetic { left, right, result, .. }
-            | Constraint::Element2d { row: (left, ..), column: (right, ..), result, .. } => {
-                [left, right, result].into_iter().for_each($visit)
-            }
+            | Constraint::Element2d {
+                row: (left, ..),
+                column: (right, ..),
+                result,
+                ..
+            } => [left, right, result].into_iter().for_each($visit),
             Constraint::Xor(vars)
             | Constraint::AllDifferent { vars, .. }
             | Constraint::Table { vars, .. }
             | Constraint::Circuit(Circuit { succ: vars, .. }) => vars.into_iter().for_each($visit),
-            Constraint::Extremum { vars, result: last, .. }
-            | Constraint::Cumulative { usage: vars, capacity: last, .. }
-            | Constraint::WeightedCircuit { circuit: Circuit { succ: vars, .. }, total: last, .. } => {
-                vars.into_iter().chain([last]).for_each($visit)
+            Constraint::Extremum {
+                vars, result: last, ..
             }
-            Constraint::Inverse { forward: (forward, _), backward: (backward, _) } => {
-                forward.into_iter().chain(backward).for_each($visit)
+            | Constraint::Cumulative {
+                usage: vars,
+                capacity: last,
+                ..
             }
-            Constraint::TimedCircuit { circuit: Circuit { succ, .. }, start, finish, .. } => {
-                succ.into_iter().chain(start).chain([finish]).for_each($visit)
-            }
-            Constraint::WeightedSubcircuits { circuit: Circuit { succ, .. }, tour, tour_cost, total, .. } => {
-                succ.into_iter().chain(tour).chain(tour_cost).chain([total]).for_each($visit)
-            }
+            | Constraint::WeightedCircuit {
+                circuit: Circuit { succ: vars, .. },
+                total: last,
+                ..
+            } => vars.into_iter().chain([last]).for_each($visit),
+            Constraint::Inverse {
+                forward: (forward, _),
+                backward: (backward, _),
+            } => forward.into_iter().chain(backward).for_each($visit),
+            Constraint::TimedCircuit {
+                circuit: Circuit { succ, .. },
+                start,
+                finish,
+                ..
+            } => succ
+                .into_iter()
+                .chain(start)
+                .chain([finish])
+                .for_each($visit),
+            Constraint::WeightedSubcircuits {
+                circuit: Circuit { succ, .. },
+                tour,
+                tour_cost,
+                total,
+                ..
+            } => succ
+                .into_iter()
+                .chain(tour)
+                .chain(tour_cost)
+                .chain([total])
+                .for_each($visit),
             Constraint::Disjunctive { .. } => {}
         }
     }};

@@ -10,7 +10,13 @@ pub struct IntSet {
 
 impl IntSet {
     pub fn range(min: i64, max: i64) -> Self {
-        Self { ranges: if min <= max { vec![(min, max)] } else { Vec::new() } }
+        Self {
+            ranges: if min <= max {
+                vec![(min, max)]
+            } else {
+                Vec::new()
+            },
+        }
     }
 
     pub fn unbounded() -> Self {
@@ -57,11 +63,16 @@ impl IntSet {
     }
 
     pub fn single(&self) -> Option<i64> {
-        self.bounds().filter(|(min, max)| min == max).map(|(min, _)| min)
+        self.bounds()
+            .filter(|(min, max)| min == max)
+            .map(|(min, _)| min)
     }
 
     pub fn len(&self) -> u64 {
-        self.ranges.iter().map(|&(min, max)| max.abs_diff(min) + 1).sum()
+        self.ranges
+            .iter()
+            .map(|&(min, max)| max.abs_diff(min) + 1)
+            .sum()
     }
 
     pub fn contains(&self, value: i64) -> bool {
@@ -77,7 +88,9 @@ impl IntSet {
     /// The largest member that is at most `value`.
     pub fn previous_from(&self, value: i64) -> Option<i64> {
         let index = self.ranges.partition_point(|range| range.0 <= value);
-        index.checked_sub(1).map(|index| self.ranges[index].1.min(value))
+        index
+            .checked_sub(1)
+            .map(|index| self.ranges[index].1.min(value))
     }
 
     pub fn values(&self) -> impl Iterator<Item = i64> + '_ {
@@ -99,7 +112,11 @@ impl IntSet {
 
     pub fn complement(&self) -> Self {
         let starts = std::iter::once(-MAX_VALUE).chain(self.ranges.iter().map(|range| range.1 + 1));
-        let ends = self.ranges.iter().map(|range| range.0 - 1).chain([MAX_VALUE]);
+        let ends = self
+            .ranges
+            .iter()
+            .map(|range| range.0 - 1)
+            .chain([MAX_VALUE]);
         Self::from_ranges(starts.zip(ends))
     }
 }

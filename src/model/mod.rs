@@ -6,8 +6,12 @@ mod constraint;
 mod int_set;
 mod route;
 
-pub use annotation::{Annotations, Branching, Phase, Reconstruct, Restarts, ValueChoice, VarChoice};
-pub use constraint::{Cells, Circuit, Condition, Consistency, Constraint, Linear, Literal, Operator, Relation, Task};
+pub use annotation::{
+    Annotations, Branching, Phase, Reconstruct, Restarts, ValueChoice, VarChoice,
+};
+pub use constraint::{
+    Cells, Circuit, Condition, Consistency, Constraint, Linear, Literal, Operator, Relation, Task,
+};
 pub use int_set::IntSet;
 pub use route::{ArcRow, ArcSum, Capacity, Fleet, Pressure, Route, Stamp, Timing};
 
@@ -18,7 +22,9 @@ pub const MAX_VALUE: i64 = i64::MAX - 1;
 
 /// `None` if the number is too large to be the value of a variable.
 pub fn as_value(number: i128) -> Option<i64> {
-    i64::try_from(number).ok().filter(|value| (-MAX_VALUE..=MAX_VALUE).contains(value))
+    i64::try_from(number)
+        .ok()
+        .filter(|value| (-MAX_VALUE..=MAX_VALUE).contains(value))
 }
 
 /// The most nodes in a circuit. Two of their numbers then fit in 32 bits.
@@ -83,7 +89,11 @@ impl Model {
 
     /// Adds an integer variable that the solver needs for itself.
     pub fn add_auxiliary(&mut self, domain: IntSet) -> VarId {
-        self.add_variable(Variable { domain, is_bool: false, introduced: true })
+        self.add_variable(Variable {
+            domain,
+            is_bool: false,
+            introduced: true,
+        })
     }
 
     pub fn constant(&mut self, value: i64) -> VarId {

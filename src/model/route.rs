@@ -41,7 +41,10 @@ impl std::ops::Neg for Stamp {
     type Output = Self;
 
     fn neg(self) -> Self {
-        Self { var: self.var, negated: !self.negated }
+        Self {
+            var: self.var,
+            negated: !self.negated,
+        }
     }
 }
 
@@ -112,15 +115,24 @@ impl Route {
     pub fn distances(&self) -> Option<&Matrix> {
         let n = self.circuit.succ.len();
         let varies = |costs: &&Matrix| {
-            (0..n).any(|tail| (0..n).any(|head| head != tail && costs.at(tail, head) != costs.at(tail, (tail + 1) % n)))
+            (0..n).any(|tail| {
+                (0..n).any(|head| {
+                    head != tail && costs.at(tail, head) != costs.at(tail, (tail + 1) % n)
+                })
+            })
         };
-        let steps = self
-            .timing
+        let steps = self.timing.iter().map(|timing| &timing.travel).chain(
+            self.fleet
+                .iter()
+                .flat_map(|fleet| &fleet.resources)
+                .map(|resource| &resource.1),
+        );
+        let mut all = self
+            .sums
             .iter()
-            .map(|timing| &timing.travel)
-            .chain(self.fleet.iter().flat_map(|fleet| &fleet.resources).map(|resource| &resource.1));
-        let mut all =
-            self.sums.iter().map(|sum| &sum.costs).chain(self.tours.iter().map(|tours| &tours.1)).chain(steps);
+            .map(|sum| &sum.costs)
+            .chain(self.tours.iter().map(|tours| &tours.1))
+            .chain(steps);
         all.clone().find(varies).or(all.next())
     }
 }

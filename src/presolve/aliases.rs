@@ -7,11 +7,21 @@ use crate::model::{Condition, Constraint, IntSet, Linear, Literal, Model, Relati
 pub fn merge(model: &mut Model) -> Vec<VarId> {
     let mut sets = UnionFind::new(model.variables.len());
     let mut constraints = std::mem::take(&mut model.constraints);
-    constraints
-        .retain(|constraint| equated(model, constraint).map(|(x, y)| sets.unite(x.index(), y.index())).is_none());
+    constraints.retain(|constraint| {
+        equated(model, constraint)
+            .map(|(x, y)| sets.unite(x.index(), y.index()))
+            .is_none()
+    });
     model.constraints = constraints;
-    let representative: Vec<VarId> = model.var_ids().map(|var| VarId(sets.find(var.index()) as u32)).collect();
-    for (var, &kept) in model.var_ids().zip(&representative).filter(|(var, kept)| var != *kept) {
+    let representative: Vec<VarId> = model
+        .var_ids()
+        .map(|var| VarId(sets.find(var.index()) as u32))
+        .collect();
+    for (var, &kept) in model
+        .var_ids()
+        .zip(&representative)
+        .filter(|(var, kept)| var != *kept)
+    {
         let merged = model.variables[var.index()].clone();
         model.restrict(kept, &merged.domain);
         model.variables[kept.index()].introduced &= merged.introduced;
@@ -20,27 +30,50 @@ pub fn merge(model: &mut Model) -> Vec<VarId> {
         model.restrict(var, &IntSet::range(min, min));
     }
     let rename = |var: &mut VarId| *var = representative[var.index()];
-    model.constraints.iter_mut().for_each(|constraint| constraint.visit_vars_mut(rename));
+    model
+        .constraints
+        .iter_mut()
+        .for_each(|constraint| constraint.visit_vars_mut(rename));
     model.annotations.visit_vars_mut(rename);
-    model.outputs.iter_mut().flat_map(|output| &mut output.vars).for_each(rename);
-    model.objective.iter_mut().for_each(|objective| rename(&mut objective.var));
+    model
+        .outputs
+        .iter_mut()
+        .flat_map(|output| &mut output.vars)
+        .for_each(rename);
+    model
+        .objective
+        .iter_mut()
+        .for_each(|objective| rename(&mut objective.var));
     representative
 }
 
 /// The two variables, if all that the constraint says is that they are equal.
 fn equated(model: &Model, constraint: &Constraint) -> Option<(VarId, VarId)> {
-    let Constraint::Linear(Linear { terms, relation: Relation::Eq, rhs: 0, condition, .. }) = constraint else {
+    let Constraint::Linear(Linear {
+        terms,
+        relation: Relation::Eq,
+        rhs: 0,
+        condition,
+        ..
+    }) = constraint
+    else {
         return None;
     };
-    let &[(a, x), (b, y)] = &terms[..] else { return None };
+    let &[(a, x), (b, y)] = &terms[..] else {
+        return None;
+    };
     match *condition {
         _ if a != -b || a == 0 => None,
         Condition::Always => Some((x, y)),
         // `flag <-> bit = 1`
-        Condition::Iff(Literal { var: flag, positive: true }) => {
+        Condition::Iff(Literal {
+            var: flag,
+            positive: true,
+        }) => {
             let is_bit = |var: VarId| model.domain(var).bounds() == Some((0, 1));
-            let tested =
-                [(x, y), (y, x)].into_iter().find(|&(bit, one)| is_bit(bit) && model.fixed_value(one) == Some(1));
+            let tested = [(x, y), (y, x)]
+                .into_iter()
+                .find(|&(bit, one)| is_bit(bit) && model.fixed_value(one) == Some(1));
             tested.map(|(bit, _)| (flag, bit))
         }
         _ => None,

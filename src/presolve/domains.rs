@@ -1,6 +1,8 @@
 //! Moves into the domains what is cheap to see: constraints on one variable, index ranges, and taken successors.
 
-use crate::model::{Cells, Circuit, Condition, Constraint, IntSet, Linear, MAX_VALUE, Model, Relation, VarId};
+use crate::model::{
+    Cells, Circuit, Condition, Constraint, IntSet, Linear, MAX_VALUE, Model, Relation, VarId,
+};
 
 /// `None` if a domain is empty.
 pub fn tighten(model: &mut Model) -> Option<()> {
@@ -20,7 +22,11 @@ pub fn tighten(model: &mut Model) -> Option<()> {
         }
     }
     model.constraints = constraints;
-    model.variables.iter().all(|variable| !variable.domain.is_empty()).then_some(())
+    model
+        .variables
+        .iter()
+        .all(|variable| !variable.domain.is_empty())
+        .then_some(())
 }
 
 fn simplify(model: &Model, constraint: &mut Constraint) {
@@ -41,25 +47,42 @@ fn simplify(model: &Model, constraint: &mut Constraint) {
 /// Restricts domains by the constraint, and says whether that is all there is to it.
 fn absorb(model: &mut Model, constraint: &Constraint) -> bool {
     match constraint {
-        Constraint::Member { var, set, condition: Condition::Always } => {
+        Constraint::Member {
+            var,
+            set,
+            condition: Condition::Always,
+        } => {
             model.restrict(*var, set);
             return true;
         }
         Constraint::Linear(linear) if linear.condition == Condition::Always => {
-            return unary(model, linear).map(|(var, allowed)| model.restrict(var, &allowed)).is_some();
+            return unary(model, linear)
+                .map(|(var, allowed)| model.restrict(var, &allowed))
+                .is_some();
         }
-        Constraint::Element { index, first, cells, .. } => model.restrict(*index, &positions(*first, cells.len())),
+        Constraint::Element {
+            index,
+            first,
+            cells,
+            ..
+        } => model.restrict(*index, &positions(*first, cells.len())),
         Constraint::Element2d { row, column, .. } => {
-            [row, column].into_iter().for_each(|&(var, min, max)| model.restrict(var, &IntSet::range(min, max)));
+            [row, column]
+                .into_iter()
+                .for_each(|&(var, min, max)| model.restrict(var, &IntSet::range(min, max)));
         }
         Constraint::Inverse { forward, backward } => {
             for ((vars, _), (others, first)) in [(forward, backward), (backward, forward)] {
-                vars.iter().for_each(|&var| model.restrict(var, &positions(*first, others.len())));
+                vars.iter()
+                    .for_each(|&var| model.restrict(var, &positions(*first, others.len())));
             }
         }
         Constraint::Table { vars, rows } => {
             for (column, &var) in vars.iter().enumerate() {
-                model.restrict(var, &IntSet::from_values(rows.iter().skip(column).step_by(vars.len()).copied()));
+                model.restrict(
+                    var,
+                    &IntSet::from_values(rows.iter().skip(column).step_by(vars.len()).copied()),
+                );
             }
         }
         _ => {}
@@ -81,7 +104,11 @@ fn unary(model: &Model, linear: &Linear) -> Option<(VarId, IntSet)> {
         }
     }
     let ((weight, var), limit) = (open?, i128::from(MAX_VALUE));
-    let equal = if rhs % weight == 0 { IntSet::clamped(rhs / weight, rhs / weight) } else { IntSet::default() };
+    let equal = if rhs % weight == 0 {
+        IntSet::clamped(rhs / weight, rhs / weight)
+    } else {
+        IntSet::default()
+    };
     let allowed = match linear.relation {
         Relation::Eq => equal,
         Relation::Ne => equal.complement(),
@@ -93,15 +120,28 @@ fn unary(model: &Model, linear: &Linear) -> Option<(VarId, IntSet)> {
 
 fn restrict_successors(model: &mut Model, circuit: &Circuit) {
     let nodes = positions(circuit.first, circuit.succ.len());
-    let free = IntSet::from_values(circuit.succ.iter().filter_map(|&var| model.fixed_value(var))).complement();
-    let fixed: Vec<bool> = circuit.succ.iter().map(|&var| model.fixed_value(var).is_some()).collect();
+    let free = IntSet::from_values(
+        circuit
+            .succ
+            .iter()
+            .filter_map(|&var| model.fixed_value(var)),
+    )
+    .complement();
+    let fixed: Vec<bool> = circuit
+        .succ
+        .iter()
+        .map(|&var| model.fixed_value(var).is_some())
+        .collect();
     for (node, &var) in circuit.succ.iter().enumerate() {
         model.restrict(var, &nodes);
         if !fixed[node] {
             model.restrict(var, &free);
         }
         if !circuit.optional {
-            model.restrict(var, &IntSet::from_values([circuit.first + node as i64]).complement());
+            model.restrict(
+                var,
+                &IntSet::from_values([circuit.first + node as i64]).complement(),
+            );
         }
     }
 }

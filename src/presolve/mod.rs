@@ -51,7 +51,10 @@ pub fn presolve(original: &Model, recognise: bool) -> Option<Presolved> {
     let mut usage = Usage::of(&model);
     let mut predecessor_arrays: Vec<Vec<VarId>> = Vec::new();
     let is_alone = routes.len() == 1;
-    for route in routes.iter_mut().filter(|route| recognise && route.circuit.succ.len() > 2) {
+    for route in routes
+        .iter_mut()
+        .filter(|route| recognise && route.circuit.succ.len() > 2)
+    {
         // A second circuit over the predecessors is the same tour, and has nothing more to offer.
         if predecessor_arrays.contains(&route.circuit.succ) {
             continue;
@@ -68,18 +71,33 @@ pub fn presolve(original: &Model, recognise: bool) -> Option<Presolved> {
             usage = Usage::of(&model);
         }
     }
-    let circuits =
-        routes.len() - routes.iter().filter(|route| predecessor_arrays.contains(&route.circuit.succ)).count();
-    routes.iter_mut().for_each(|route| route.is_plain &= circuits == 1);
-    model.variables.iter().all(|variable| !variable.domain.is_empty()).then_some(Presolved {
-        model,
-        representative,
-        routes,
-        usage,
-    })
+    let circuits = routes.len()
+        - routes
+            .iter()
+            .filter(|route| predecessor_arrays.contains(&route.circuit.succ))
+            .count();
+    routes
+        .iter_mut()
+        .for_each(|route| route.is_plain &= circuits == 1);
+    model
+        .variables
+        .iter()
+        .all(|variable| !variable.domain.is_empty())
+        .then_some(Presolved {
+            model,
+            representative,
+            routes,
+            usage,
+        })
 }
 
-fn recognise_route(model: &mut Model, usage: &Usage, functions: &Functions, route: &mut Route, is_alone: bool) {
+fn recognise_route(
+    model: &mut Model,
+    usage: &Usage,
+    functions: &Functions,
+    route: &mut Route,
+    is_alone: bool,
+) {
     let mut understood = functions.understood.clone();
     let mut found = Vec::new();
     if !route.circuit.optional {
@@ -88,15 +106,33 @@ fn recognise_route(model: &mut Model, usage: &Usage, functions: &Functions, rout
     let defines = understood.clone();
     let pressures = Pressures::of(model, usage);
     route.exclusions = exclusions::find(model, usage, functions);
-    route.timing = timing::choose(model, usage, &route.circuit, &found, &pressures, &mut understood);
-    let mut sums = sums::find(model, usage, functions, &route.circuit, &pressures, &mut understood);
-    let to_last_nodes = |resource| Journeys::to_last_nodes(model, &route.circuit, resource, &pressures);
+    route.timing = timing::choose(
+        model,
+        usage,
+        &route.circuit,
+        &found,
+        &pressures,
+        &mut understood,
+    );
+    let mut sums = sums::find(
+        model,
+        usage,
+        functions,
+        &route.circuit,
+        &pressures,
+        &mut understood,
+    );
+    let to_last_nodes =
+        |resource| Journeys::to_last_nodes(model, &route.circuit, resource, &pressures);
     let mut journeys: Vec<Journeys> = found.iter().filter_map(to_last_nodes).collect();
     if let Some(timing) = route.timing.as_ref().filter(|_| journeys.is_empty()) {
-        journeys.extend(Journeys::from_late_departure(model, usage, timing, &pressures));
+        journeys.extend(Journeys::from_late_departure(
+            model, usage, timing, &pressures,
+        ));
     }
-    for travelled in
-        journeys.into_iter().filter_map(|own| own.add_travel(model, usage, &route.circuit, &mut understood))
+    for travelled in journeys
+        .into_iter()
+        .filter_map(|own| own.add_travel(model, usage, &route.circuit, &mut understood))
     {
         sums.push(travelled.sum);
         route.minimises_longest |= travelled.is_longest;
@@ -104,21 +140,36 @@ fn recognise_route(model: &mut Model, usage: &Usage, functions: &Functions, rout
     route.sums.extend(sums);
     // By now the long sums have been rewritten, and no longer mention arcs.
     route.rows = rows::find(model, usage, functions, &route.circuit);
-    route.sums.sort_by_key(|sum| std::cmp::Reverse(sum.pressure));
+    route
+        .sums
+        .sort_by_key(|sum| std::cmp::Reverse(sum.pressure));
     if route.timing.is_none() && !route.circuit.optional {
         route.fleet = fleet::find(model, route, &found);
     }
     let has_loose_resource = !found.is_empty() && route.timing.is_none() && route.fleet.is_none();
-    route.is_plain = route.tours.is_none() && !has_loose_resource && understood.iter().all(|&understood| understood);
+    route.is_plain = route.tours.is_none()
+        && !has_loose_resource
+        && understood.iter().all(|&understood| understood);
     if route.fleet.is_some() && is_alone {
-        let starts = symmetry::interchangeable_starts(model, usage, functions, route, &found, &defines);
-        route.fleet.iter_mut().for_each(|fleet| fleet.interchangeable.clone_from(&starts));
+        let starts =
+            symmetry::interchangeable_starts(model, usage, functions, route, &found, &defines);
+        route
+            .fleet
+            .iter_mut()
+            .for_each(|fleet| fleet.interchangeable.clone_from(&starts));
     }
 }
 
 /// The nodes that may still follow `node`.
-fn heads<'a>(model: &'a Model, circuit: &'a Circuit, node: usize) -> impl Iterator<Item = usize> + 'a {
-    model.domain(circuit.succ[node]).values().map(|value| (value - circuit.first) as usize)
+fn heads<'a>(
+    model: &'a Model,
+    circuit: &'a Circuit,
+    node: usize,
+) -> impl Iterator<Item = usize> + 'a {
+    model
+        .domain(circuit.succ[node])
+        .values()
+        .map(|value| (value - circuit.first) as usize)
 }
 
 fn arcs<'a>(model: &'a Model, circuit: &'a Circuit) -> impl Iterator<Item = (usize, usize)> + 'a {
@@ -126,7 +177,9 @@ fn arcs<'a>(model: &'a Model, circuit: &'a Circuit) -> impl Iterator<Item = (usi
 }
 
 fn fixed_head(model: &Model, circuit: &Circuit, node: usize) -> Option<usize> {
-    model.fixed_value(circuit.succ[node]).map(|value| (value - circuit.first) as usize)
+    model
+        .fixed_value(circuit.succ[node])
+        .map(|value| (value - circuit.first) as usize)
 }
 
 /// The bounds of `weight * var`.

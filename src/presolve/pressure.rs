@@ -14,10 +14,18 @@ pub struct Pressures {
 
 impl Pressures {
     pub fn of(model: &Model, usage: &Usage) -> Self {
-        let mut pressures = Self { down: vec![[None; 2]; model.variables.len()] };
-        let mut pending = Vec::from_iter(
-            model.objective.map(|objective| (Stamp { var: objective.var, negated: objective.maximize }, DIRECTLY)),
-        );
+        let mut pressures = Self {
+            down: vec![[None; 2]; model.variables.len()],
+        };
+        let mut pending = Vec::from_iter(model.objective.map(|objective| {
+            (
+                Stamp {
+                    var: objective.var,
+                    negated: objective.maximize,
+                },
+                DIRECTLY,
+            )
+        }));
         let mut crossed = vec![false; model.constraints.len()];
         let mut next = 0;
         while let Some(&(stamp, through)) = pending.get(next) {
@@ -44,12 +52,16 @@ impl Pressures {
             return Pressure::Objective;
         }
         let limits = |index: usize| match &model.constraints[index] {
-            Constraint::Linear(linear) if linear.relation == Relation::Le => {
-                linear.terms.iter().any(|&(weight, var)| var == stamp.var && (weight < 0) == stamp.negated)
-            }
+            Constraint::Linear(linear) if linear.relation == Relation::Le => linear
+                .terms
+                .iter()
+                .any(|&(weight, var)| var == stamp.var && (weight < 0) == stamp.negated),
             _ => false,
         };
-        if usage.of_var(stamp.var).any(|index| index != except && limits(index)) {
+        if usage
+            .of_var(stamp.var)
+            .any(|index| index != except && limits(index))
+        {
             Pressure::Limit
         } else {
             Pressure::None
@@ -61,7 +73,11 @@ impl Pressures {
     }
 
     pub fn only_raises(&self, var: VarId) -> bool {
-        self.is_minimised(Stamp { var, negated: true }) && !self.is_minimised(Stamp { var, negated: false })
+        self.is_minimised(Stamp { var, negated: true })
+            && !self.is_minimised(Stamp {
+                var,
+                negated: false,
+            })
     }
 
     fn through(&self, stamp: Stamp) -> Option<usize> {
@@ -74,14 +90,28 @@ fn pushed_by(constraint: &Constraint, stamp: Stamp) -> Vec<Stamp> {
     let all = |vars: &[VarId]| vars.iter().map(|&var| Stamp { var, ..stamp }).collect();
     match constraint {
         Constraint::Linear(linear) if linear.relation != Relation::Ne => {
-            let Some(&(own, _)) = linear.terms.iter().find(|term| term.1 == stamp.var) else { return Vec::new() };
+            let Some(&(own, _)) = linear.terms.iter().find(|term| term.1 == stamp.var) else {
+                return Vec::new();
+            };
             let rises = (own < 0) != stamp.negated;
-            let others =
-                linear.terms.iter().filter(|term| term.1 != stamp.var && (rises || linear.relation == Relation::Eq));
-            others.map(|&(weight, var)| Stamp { var, negated: (weight < 0) == rises }).collect()
+            let others = linear
+                .terms
+                .iter()
+                .filter(|term| term.1 != stamp.var && (rises || linear.relation == Relation::Eq));
+            others
+                .map(|&(weight, var)| Stamp {
+                    var,
+                    negated: (weight < 0) == rises,
+                })
+                .collect()
         }
         Constraint::Extremum { vars, result, .. } if *result == stamp.var => all(vars),
-        Constraint::Arithmetic { left, right, result, .. } if *result == stamp.var => all(&[*left, *right]),
+        Constraint::Arithmetic {
+            left,
+            right,
+            result,
+            ..
+        } if *result == stamp.var => all(&[*left, *right]),
         _ => Vec::new(),
     }
 }

@@ -31,15 +31,35 @@ fn sides(constraint: &Constraint) -> Vec<(Vec<(i128, VarId)>, i128)> {
         Constraint::Linear(linear) if linear.is_plain() => {
             let side = |sign: i128| {
                 (
-                    linear.terms.iter().map(|&(weight, var)| (sign * i128::from(weight), var)).collect(),
+                    linear
+                        .terms
+                        .iter()
+                        .map(|&(weight, var)| (sign * i128::from(weight), var))
+                        .collect(),
                     sign * linear.rhs,
                 )
             };
-            [-1, 1].into_iter().take(if linear.relation == Relation::Eq { 2 } else { 1 }).map(side).collect()
+            [-1, 1]
+                .into_iter()
+                .take(if linear.relation == Relation::Eq {
+                    2
+                } else {
+                    1
+                })
+                .map(side)
+                .collect()
         }
-        Constraint::Clause { literals, condition: Condition::Always } => {
-            let terms = literals.iter().map(|literal| (if literal.positive { 1 } else { -1 }, literal.var));
-            vec![(terms.collect(), 1 - literals.iter().filter(|literal| !literal.positive).count() as i128)]
+        Constraint::Clause {
+            literals,
+            condition: Condition::Always,
+        } => {
+            let terms = literals
+                .iter()
+                .map(|literal| (if literal.positive { 1 } else { -1 }, literal.var));
+            vec![(
+                terms.collect(),
+                1 - literals.iter().filter(|literal| !literal.positive).count() as i128,
+            )]
         }
         _ => Vec::new(),
     }
@@ -64,7 +84,9 @@ fn over_arcs(
     for (weight, (anchor, row)) in hanging {
         let is_allowed = |&other: &usize| {
             let (tail, head) = anchor.arc(other);
-            model.domain(circuit.succ[tail]).contains(circuit.first + head as i64)
+            model
+                .domain(circuit.succ[tail])
+                .contains(circuit.first + head as i64)
         };
         let others = || (0..functions.n).filter(is_allowed);
         // One arc is used at each anchor, so the value that most of them have can move to the other side.
@@ -72,8 +94,13 @@ fn over_arcs(
         let middle = values.len().checked_sub(1)? / 2;
         let usual = i128::from(*values.select_nth_unstable(middle).1);
         least = least.checked_sub(weight * usual)?;
-        for (other, value) in others().map(|other| (other, i128::from(row.at(other)))).filter(|own| own.1 != usual) {
-            let term = weight.checked_mul(value - usual).filter(|term| term.abs() <= MAX_WEIGHT)?;
+        for (other, value) in others()
+            .map(|other| (other, i128::from(row.at(other))))
+            .filter(|own| own.1 != usual)
+        {
+            let term = weight
+                .checked_mul(value - usual)
+                .filter(|term| term.abs() <= MAX_WEIGHT)?;
             *weights.entry(anchor.arc(other)).or_default() += term;
         }
         if weights.len() > MAX_TERMS_IN_ROW {
@@ -81,8 +108,12 @@ fn over_arcs(
         }
     }
     let small = |weight: i128| (weight.abs() <= MAX_WEIGHT).then_some(weight as i32);
-    let terms = weights.into_iter().map(|(arc, weight)| Some((arc, small(weight)?))).collect::<Option<Vec<_>>>()?;
-    let least =
-        i32::try_from(least).ok().filter(|least| i128::from(*least).abs() <= MAX_WEIGHT * terms.len() as i128)?;
+    let terms = weights
+        .into_iter()
+        .map(|(arc, weight)| Some((arc, small(weight)?)))
+        .collect::<Option<Vec<_>>>()?;
+    let least = i32::try_from(least)
+        .ok()
+        .filter(|least| i128::from(*least).abs() <= MAX_WEIGHT * terms.len() as i128)?;
     (!terms.is_empty()).then_some(ArcRow { terms, least })
 }

@@ -45,10 +45,16 @@ impl Assignment {
         let n = self.successor.len();
         self.arcs.clear();
         self.arcs.extend(arcs);
-        self.starts = (0..=n).map(|node| self.arcs.partition_point(|arc| (arc.tail as usize) < node)).collect();
+        self.starts = (0..=n)
+            .map(|node| self.arcs.partition_point(|arc| (arc.tail as usize) < node))
+            .collect();
         self.steps += 3 * self.arcs.len();
         // Potentials only fall, so over many calls they would leave the range of their type.
-        if self.head_potential.iter().any(|&potential| potential < -(1 << 48)) {
+        if self
+            .head_potential
+            .iter()
+            .any(|&potential| potential < -(1 << 48))
+        {
             self.head_potential.fill(0);
         }
         for tail in 0..n {
@@ -57,7 +63,11 @@ impl Assignment {
             let least = arcs.iter().map(slack).min()?;
             self.tail_potential[tail] = least;
             let head = self.successor[tail];
-            if head != NONE && !arcs.iter().any(|arc| arc.head as usize == head && slack(arc) == least) {
+            if head != NONE
+                && !arcs
+                    .iter()
+                    .any(|arc| arc.head as usize == head && slack(arc) == least)
+            {
                 (self.successor[tail], self.predecessor[head]) = (NONE, NONE);
             }
         }
@@ -90,8 +100,8 @@ impl Assignment {
                     queue.push(Reverse((distance, self.predecessor[head] != NONE, head)));
                 }
             }
-            let Reverse((distance, _, head)) =
-                std::iter::from_fn(|| queue.pop()).find(|entry| entry.0.0 == self.distance[entry.0.2])?;
+            let Reverse((distance, _, head)) = std::iter::from_fn(|| queue.pop())
+                .find(|entry| entry.0.0 == self.distance[entry.0.2])?;
             if self.predecessor[head] == NONE {
                 return Some(head);
             }
@@ -121,7 +131,10 @@ impl Assignment {
         let mut entering = crate::graph::Adjacency::default();
         entering.rebuild_from_arcs(
             self.successor.len(),
-            self.arcs.iter().enumerate().map(|(index, arc)| (arc.head as usize, index)),
+            self.arcs
+                .iter()
+                .enumerate()
+                .map(|(index, arc)| (arc.head as usize, index)),
         );
         let mut exact = vec![0; self.arcs.len()];
         for head in 0..self.successor.len() {
@@ -129,8 +142,9 @@ impl Assignment {
                 self.explore(self.predecessor[head], room);
                 for &index in entering.heads(head) {
                     let arc = self.arcs[index as usize];
-                    exact[index as usize] =
-                        (self.reduced_cost(arc) + self.distance[self.successor[arc.tail as usize]]).min(IMPOSSIBLE);
+                    exact[index as usize] = (self.reduced_cost(arc)
+                        + self.distance[self.successor[arc.tail as usize]])
+                        .min(IMPOSSIBLE);
                 }
             }
         }

@@ -44,12 +44,21 @@ pub struct Degrees {
 
 impl Degrees {
     pub fn new(n: usize, is_split: impl Fn(usize) -> bool) -> Self {
-        let mut targets: Vec<i32> = (0..n).map(|node| if is_split(node) { 1 } else { 2 }).collect();
+        let mut targets: Vec<i32> = (0..n)
+            .map(|node| if is_split(node) { 1 } else { 2 })
+            .collect();
         let entering = (0..n).map(|node| {
             targets.extend(is_split(node).then_some(1));
-            (if is_split(node) { targets.len() - 1 } else { node }) as u32
+            (if is_split(node) {
+                targets.len() - 1
+            } else {
+                node
+            }) as u32
         });
-        Self { entering: entering.collect(), targets }
+        Self {
+            entering: entering.collect(),
+            targets,
+        }
     }
 
     pub fn nodes(&self) -> usize {
@@ -72,6 +81,9 @@ impl Degrees {
     /// The two constraints that a link counts in.
     #[inline]
     pub fn of(&self, link: Link) -> [usize; 2] {
-        [link.tail as usize, self.entering[link.head as usize] as usize]
+        [
+            link.tail as usize,
+            self.entering[link.head as usize] as usize,
+        ]
     }
 }

@@ -12,7 +12,10 @@ struct Best {
 }
 
 impl Best {
-    const NONE: Self = Self { weight: [IMPOSSIBLE; 2], from: [u32::MAX; 2] };
+    const NONE: Self = Self {
+        weight: [IMPOSSIBLE; 2],
+        from: [u32::MAX; 2],
+    };
 
     /// Which of the two may go on to `next`.
     #[inline]
@@ -23,7 +26,10 @@ impl Best {
     #[inline]
     fn offer(&mut self, weight: i64, from: u32) {
         if weight < self.weight[0] {
-            *self = Self { weight: [weight, self.weight[0]], from: [from, self.from[0]] };
+            *self = Self {
+                weight: [weight, self.weight[0]],
+                from: [from, self.from[0]],
+            };
         } else if weight < self.weight[1] {
             (self.weight[1], self.from[1]) = (weight, from);
         }
@@ -50,9 +56,18 @@ pub struct Through {
 }
 
 impl NPath {
-    pub fn new(n: usize, root: usize, arcs: Vec<Link>, is_allowed: impl Fn(usize, usize) -> bool) -> Self {
+    pub fn new(
+        n: usize,
+        root: usize,
+        arcs: Vec<Link>,
+        is_allowed: impl Fn(usize, usize) -> bool,
+    ) -> Self {
         let allowed = |at: usize| {
-            if (at / n).is_multiple_of(n) { at % n == root } else { at % n != root && is_allowed(at % n, at / n) }
+            if (at / n).is_multiple_of(n) {
+                at % n == root
+            } else {
+                at % n != root && is_allowed(at % n, at / n)
+            }
         };
         Self {
             n,
@@ -76,10 +91,17 @@ impl NPath {
         table.resize(n * (n + 1), Best::NONE);
         table[if backward { n * n } else { 0 } + self.root as usize].weight[0] = 0;
         for step in 0..n {
-            let (here, there) =
-                if backward { ((n - step) * n, (n - step - 1) * n) } else { (step * n, (step + 1) * n) };
+            let (here, there) = if backward {
+                ((n - step) * n, (n - step - 1) * n)
+            } else {
+                (step * n, (step + 1) * n)
+            };
             for arc in &self.arcs {
-                let (from, to) = if backward { (arc.head, arc.tail) } else { (arc.tail, arc.head) };
+                let (from, to) = if backward {
+                    (arc.head, arc.tail)
+                } else {
+                    (arc.tail, arc.head)
+                };
                 let source = &table[here + from as usize];
                 let weight = source.weight[source.towards(to)];
                 if weight < IMPOSSIBLE && self.allowed[there + to as usize] {
@@ -94,16 +116,27 @@ impl NPath {
         let (n, refund) = (self.n, self.penalties.iter().sum::<i64>());
         let mut backward = Vec::new();
         self.sweep(&mut backward, true);
-        let mut through = Through { arc: vec![IMPOSSIBLE; self.arcs.len()], position: vec![IMPOSSIBLE; n * (n + 1)] };
+        let mut through = Through {
+            arc: vec![IMPOSSIBLE; self.arcs.len()],
+            position: vec![IMPOSSIBLE; n * (n + 1)],
+        };
         for (position, (index, arc)) in
             (0..n).flat_map(|position| self.arcs.iter().enumerate().map(move |arc| (position, arc)))
         {
-            let (before, after) =
-                (&self.forward[position * n + arc.tail as usize], &backward[(position + 1) * n + arc.head as usize]);
-            let (before, after) = (before.weight[before.towards(arc.head)], after.weight[after.towards(arc.tail)]);
+            let (before, after) = (
+                &self.forward[position * n + arc.tail as usize],
+                &backward[(position + 1) * n + arc.head as usize],
+            );
+            let (before, after) = (
+                before.weight[before.towards(arc.head)],
+                after.weight[after.towards(arc.tail)],
+            );
             if before < IMPOSSIBLE && after < IMPOSSIBLE {
                 let weight = before + self.penalised(arc) + after - refund;
-                for least in [&mut through.arc[index], &mut through.position[position * n + arc.tail as usize]] {
+                for least in [
+                    &mut through.arc[index],
+                    &mut through.position[position * n + arc.tail as usize],
+                ] {
                     *least = weight.min(*least);
                 }
             }
@@ -118,8 +151,8 @@ impl Relaxation for NPath {
         let mut forward = std::mem::take(&mut self.forward);
         self.sweep(&mut forward, false);
         self.forward = forward;
-        let weight =
-            Some(self.forward[self.n * self.n + self.root as usize].weight[0]).filter(|&weight| weight < IMPOSSIBLE)?;
+        let weight = Some(self.forward[self.n * self.n + self.root as usize].weight[0])
+            .filter(|&weight| weight < IMPOSSIBLE)?;
         excess.fill(-1);
         let (mut node, mut next) = (self.root, u32::MAX - 1);
         for position in (1..=self.n).rev() {

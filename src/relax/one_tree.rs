@@ -67,7 +67,12 @@ impl OneTree {
     /// The link's cost is its weight. Edges are numbered as they are added.
     pub fn add(&mut self, degrees: &Degrees, link: Link, group: Option<usize>, forced: bool) {
         let part = &mut self.parts[group.map_or(0, |group| group + 1)];
-        (if forced { &mut part.forced } else { &mut part.free }).push(self.edges.len() as u32);
+        (if forced {
+            &mut part.forced
+        } else {
+            &mut part.free
+        })
+        .push(self.edges.len() as u32);
         self.edges.push(Edge {
             ends: [link.tail, link.head],
             counts_in: degrees.of(link).map(|at| at as u32),
@@ -82,7 +87,10 @@ impl OneTree {
     fn load_keys(&mut self, part: usize) {
         self.keys.clear();
         self.keys.extend(
-            self.parts[part].free.iter().map(|&edge| self.penalised[edge as usize] << INDEX_BITS | i64::from(edge)),
+            self.parts[part]
+                .free
+                .iter()
+                .map(|&edge| self.penalised[edge as usize] << INDEX_BITS | i64::from(edge)),
         );
     }
 
@@ -117,7 +125,8 @@ impl OneTree {
                     .filter(|&key| sets.unite(ends(key)[0], ends(key)[1]))
                     .map(|key| index_of(key) as u32),
             );
-            self.keys.retain(|&key| sets.find(ends(key)[0]) != sets.find(ends(key)[1]));
+            self.keys
+                .retain(|&key| sets.find(ends(key)[0]) != sets.find(ends(key)[1]));
             if self.keys.is_empty() {
                 break;
             }
@@ -131,13 +140,24 @@ impl OneTree {
     /// overstated, because edges that cost more than that are no replacements in any solution that is wanted.
     pub fn regrets(&mut self, room: i64) -> Vec<(bool, i64)> {
         let mut regrets = vec![(false, IMPOSSIBLE); self.edges.len()];
-        for &edge in self.parts.iter().flat_map(|part| part.forced.iter().chain(&part.taken)) {
+        for &edge in self
+            .parts
+            .iter()
+            .flat_map(|part| part.forced.iter().chain(&part.taken))
+        {
             regrets[edge as usize].0 = true;
         }
         let weight = |edge: &u32| self.penalised[*edge as usize];
         for group in &self.parts[1..] {
-            let Some(heaviest) = group.taken.last().map(weight) else { continue };
-            let spare = group.free.iter().filter(|&&edge| !regrets[edge as usize].0).map(weight).min();
+            let Some(heaviest) = group.taken.last().map(weight) else {
+                continue;
+            };
+            let spare = group
+                .free
+                .iter()
+                .filter(|&&edge| !regrets[edge as usize].0)
+                .map(weight)
+                .min();
             for edge in &group.free {
                 let (taken, regret) = &mut regrets[*edge as usize];
                 *regret = if *taken {
@@ -156,13 +176,18 @@ impl OneTree {
     /// between two nodes is then the greatest gap between them in that order, which a sparse table gives at once.
     fn marginal_costs(&mut self, regrets: &mut [(bool, i64)]) {
         let (n, forest) = (self.n, &self.parts[0]);
-        let (mut next, mut last, mut gap) = (vec![usize::MAX; n], Vec::from_iter(0..n), vec![IMPOSSIBLE; n]);
+        let (mut next, mut last, mut gap) = (
+            vec![usize::MAX; n],
+            Vec::from_iter(0..n),
+            vec![IMPOSSIBLE; n],
+        );
         self.sets.reset(n);
-        let joins = forest
-            .forced
-            .iter()
-            .map(|&edge| (edge, -IMPOSSIBLE))
-            .chain(forest.taken.iter().map(|&edge| (edge, self.penalised[edge as usize])));
+        let joins = forest.forced.iter().map(|&edge| (edge, -IMPOSSIBLE)).chain(
+            forest
+                .taken
+                .iter()
+                .map(|&edge| (edge, self.penalised[edge as usize])),
+        );
         for (edge, weight) in joins {
             let [a, b] = self.ends(edge).map(|end| self.sets.find(end));
             (next[last[a]], gap[last[a]]) = (b, weight);
@@ -171,14 +196,22 @@ impl OneTree {
         }
         let (mut place, mut gaps) = (vec![0; n], Vec::with_capacity(n));
         for root in (0..n).filter(|&node| self.sets.find(node) == node) {
-            for node in std::iter::successors(Some(root), |&node| Some(next[node]).filter(|&next| next != usize::MAX)) {
+            for node in std::iter::successors(Some(root), |&node| {
+                Some(next[node]).filter(|&next| next != usize::MAX)
+            }) {
                 place[node] = gaps.len();
                 gaps.push(gap[node]);
             }
         }
         let mut table = vec![gaps];
         for level in 0..n.ilog2() as usize {
-            table.push(table[level].iter().zip(&table[level][1 << level..]).map(|(a, b)| *a.max(b)).collect());
+            table.push(
+                table[level]
+                    .iter()
+                    .zip(&table[level][1 << level..])
+                    .map(|(a, b)| *a.max(b))
+                    .collect(),
+            );
         }
         for &edge in &forest.free {
             let [a, b] = self.ends(edge).map(|end| place[end]);
@@ -196,16 +229,23 @@ impl OneTree {
         let forest = &self.parts[0];
         let mut incident = crate::graph::Adjacency::default();
         let tree = forest.forced.iter().chain(&forest.taken);
-        incident.rebuild_from_arcs(self.n, tree.flat_map(|&edge| self.ends(edge).map(|end| (end, edge as usize))));
+        incident.rebuild_from_arcs(
+            self.n,
+            tree.flat_map(|&edge| self.ends(edge).map(|end| (end, edge as usize))),
+        );
         // For each node: its depth, its parent, and the edge to that parent.
         let mut up = vec![(usize::MAX, 0, 0); self.n];
         for root in 0..self.n {
-            let mut pending = Vec::from_iter((up[root].0 == usize::MAX).then_some((root, (0, root, 0))));
+            let mut pending =
+                Vec::from_iter((up[root].0 == usize::MAX).then_some((root, (0, root, 0))));
             while let Some((node, link)) = pending.pop() {
                 up[node] = link;
                 for &edge in incident.heads(node) {
                     let other = self.ends(edge)[0] ^ self.ends(edge)[1] ^ node;
-                    pending.extend((up[other].0 == usize::MAX).then_some((other, (link.0 + 1, node, edge as usize))));
+                    pending.extend(
+                        (up[other].0 == usize::MAX)
+                            .then_some((other, (link.0 + 1, node, edge as usize))),
+                    );
                 }
             }
         }
@@ -229,35 +269,55 @@ impl OneTree {
                 a = self.sets.find(parent);
             }
         }
-        forest.forced.iter().for_each(|&edge| regrets[edge as usize].1 = IMPOSSIBLE);
+        forest
+            .forced
+            .iter()
+            .for_each(|&edge| regrets[edge as usize].1 = IMPOSSIBLE);
     }
 }
 
 impl Relaxation for OneTree {
     fn solve(&mut self, penalties: &[i64], excess: &mut [i32]) -> Option<i64> {
         self.penalised.clear();
-        self.penalised.extend(
-            self.edges.iter().map(|edge| {
-                edge.weight + penalties[edge.counts_in[0] as usize] + penalties[edge.counts_in[1] as usize]
-            }),
-        );
+        self.penalised.extend(self.edges.iter().map(|edge| {
+            edge.weight
+                + penalties[edge.counts_in[0] as usize]
+                + penalties[edge.counts_in[1] as usize]
+        }));
         self.span_forest()?;
         for group in 1..self.parts.len() {
-            let wanted = self.parts[group].quota.checked_sub(self.parts[group].forced.len())?;
+            let wanted = self.parts[group]
+                .quota
+                .checked_sub(self.parts[group].forced.len())?;
             self.load_keys(group);
             if wanted < self.keys.len() {
                 self.keys.select_nth_unstable(wanted);
             }
             self.keys.get_mut(..wanted)?.sort_unstable();
             self.parts[group].taken.clear();
-            self.parts[group].taken.extend(self.keys[..wanted].iter().map(|&key| index_of(key) as u32));
+            self.parts[group]
+                .taken
+                .extend(self.keys[..wanted].iter().map(|&key| index_of(key) as u32));
         }
-        excess.iter_mut().zip(&self.targets).for_each(|(excess, target)| *excess = -target);
-        let mut weight =
-            -penalties.iter().zip(&self.targets).map(|(penalty, &target)| penalty * i64::from(target)).sum::<i64>();
-        for &edge in self.parts.iter().flat_map(|part| part.forced.iter().chain(&part.taken)) {
+        excess
+            .iter_mut()
+            .zip(&self.targets)
+            .for_each(|(excess, target)| *excess = -target);
+        let mut weight = -penalties
+            .iter()
+            .zip(&self.targets)
+            .map(|(penalty, &target)| penalty * i64::from(target))
+            .sum::<i64>();
+        for &edge in self
+            .parts
+            .iter()
+            .flat_map(|part| part.forced.iter().chain(&part.taken))
+        {
             weight += self.penalised[edge as usize];
-            self.edges[edge as usize].counts_in.iter().for_each(|&at| excess[at as usize] += 1);
+            self.edges[edge as usize]
+                .counts_in
+                .iter()
+                .for_each(|&at| excess[at as usize] += 1);
         }
         Some(weight)
     }

@@ -15,14 +15,24 @@ pub struct Scale {
 impl Scale {
     /// For solutions of exactly `arcs` arcs, with these costs to choose from.
     pub fn new(costs: impl Iterator<Item = i64>, arcs: usize) -> Self {
-        let (least, most) = costs.fold((i64::MAX, i64::MIN), |(least, most), cost| (least.min(cost), most.max(cost)));
+        let (least, most) = costs.fold((i64::MAX, i64::MIN), |(least, most), cost| {
+            (least.min(cost), most.max(cost))
+        });
         let bits = 64 - most.abs_diff(least).leading_zeros();
-        Self { least, shift: (WEIGHT_BITS as i32 - bits as i32).min(MAX_FRACTION_BITS), arcs }
+        Self {
+            least,
+            shift: (WEIGHT_BITS as i32 - bits as i32).min(MAX_FRACTION_BITS),
+            arcs,
+        }
     }
 
     #[inline]
     fn shifted(value: i128, shift: i32) -> i128 {
-        if shift >= 0 { value << shift } else { value >> -shift }
+        if shift >= 0 {
+            value << shift
+        } else {
+            value >> -shift
+        }
     }
 
     #[inline]
@@ -38,7 +48,10 @@ impl Scale {
     /// The greatest weight that a solution of cost at most `total` can have.
     pub fn limit(self, total: i64) -> i64 {
         let limit = Self::shifted(i128::from(total) - self.base(), self.shift);
-        limit.clamp((-super::IMPOSSIBLE / 2).into(), (super::IMPOSSIBLE / 2).into()) as i64
+        limit.clamp(
+            (-super::IMPOSSIBLE / 2).into(),
+            (super::IMPOSSIBLE / 2).into(),
+        ) as i64
     }
 
     /// The least cost of a solution of at least this weight.

@@ -36,10 +36,15 @@ pub fn ascend(
     let largest = f64::from(2).powi(WEIGHT_BITS as i32 + 1);
     let rounded = |multipliers: &[f64], penalties: &mut Vec<i64>| {
         penalties.clear();
-        penalties.extend(multipliers.iter().map(|multiplier| multiplier.clamp(-largest, largest) as i64));
+        penalties.extend(
+            multipliers
+                .iter()
+                .map(|multiplier| multiplier.clamp(-largest, largest) as i64),
+        );
     };
     let mut current = multipliers.to_vec();
-    let (mut penalties, mut excess, mut direction) = (Vec::new(), vec![0; current.len()], vec![0.0; current.len()]);
+    let (mut penalties, mut excess, mut direction) =
+        (Vec::new(), vec![0; current.len()], vec![0.0; current.len()]);
     let (mut best, mut size, mut stalled, mut steps) = (i64::MIN, schedule.first_size, 0, 0);
     loop {
         rounded(&current, &mut penalties);
@@ -51,7 +56,11 @@ pub fn ascend(
             multipliers.copy_from_slice(&current);
         } else {
             stalled += 1;
-            size *= if stalled % schedule.patience == 0 { 0.5 } else { 1.0 };
+            size *= if stalled % schedule.patience == 0 {
+                0.5
+            } else {
+                1.0
+            };
         }
         if best > limit || is_tour || steps >= schedule.max_steps || size < schedule.last_size {
             break;
@@ -60,9 +69,19 @@ pub fn ascend(
             *direction = MOMENTUM * *direction + f64::from(excess);
         }
         // Without a good tour the limit is far away, and aiming at it would overshoot.
-        let gap = ((limit - best) as f64 * 1.05).min(0.2 * best.abs() as f64) + (best - bound) as f64 + 256.0;
-        let step = size * gap / direction.iter().map(|direction| direction * direction).sum::<f64>().max(1.0);
-        current.iter_mut().zip(&direction).for_each(|(multiplier, direction)| *multiplier += step * direction);
+        let gap = ((limit - best) as f64 * 1.05).min(0.2 * best.abs() as f64)
+            + (best - bound) as f64
+            + 256.0;
+        let step = size * gap
+            / direction
+                .iter()
+                .map(|direction| direction * direction)
+                .sum::<f64>()
+                .max(1.0);
+        current
+            .iter_mut()
+            .zip(&direction)
+            .for_each(|(multiplier, direction)| *multiplier += step * direction);
     }
     if stalled > 0 {
         rounded(multipliers, &mut penalties);

@@ -17,7 +17,11 @@ const MAX_LESSONS: usize = 4_000;
 #[derive(Clone, Copy, Debug)]
 pub enum Portable {
     Atom(Atom),
-    Edge { route: usize, ends: (usize, usize), is_used: bool },
+    Edge {
+        route: usize,
+        ends: (usize, usize),
+        is_used: bool,
+    },
 }
 
 /// The solutions in which all of these hold.
@@ -62,14 +66,24 @@ pub struct Board<'a> {
 }
 
 impl<'a> Board<'a> {
-    pub fn new(model: &'a Model, routes: usize, options: &Options, listener: &'a (dyn Fn(Event) + Sync)) -> Self {
-        let shared =
-            Mutex::new(Shared { unfinished: 1, lessons: vec![Vec::new(); options.threads], ..Shared::default() });
+    pub fn new(
+        model: &'a Model,
+        routes: usize,
+        options: &Options,
+        listener: &'a (dyn Fn(Event) + Sync),
+    ) -> Self {
+        let shared = Mutex::new(Shared {
+            unfinished: 1,
+            lessons: vec![Vec::new(); options.threads],
+            ..Shared::default()
+        });
         Self {
             model,
             max_solutions: options.max_solutions,
             listener,
-            cuts: (0..routes).map(|_| CutExchange::new(options.threads)).collect(),
+            cuts: (0..routes)
+                .map(|_| CutExchange::new(options.threads))
+                .collect(),
             shared,
             changed: Condvar::new(),
             has_begun: false.into(),
@@ -121,21 +135,36 @@ impl<'a> Board<'a> {
     }
 
     /// Checks and reports a solution, unless it is known or no improvement. `values` are by variable of the model.
-    pub fn offer(&self, values: &[i64], incumbent: Incumbent, may_recur: bool, source: &'static str) {
+    pub fn offer(
+        &self,
+        values: &[i64],
+        incumbent: Incumbent,
+        may_recur: bool,
+        source: &'static str,
+    ) {
         let verdict = self.model.check(values);
-        let outputs: Vec<i64> =
-            self.model.outputs.iter().flat_map(|output| &output.vars).map(|var| values[var.index()]).collect();
+        let outputs: Vec<i64> = self
+            .model
+            .outputs
+            .iter()
+            .flat_map(|output| &output.vars)
+            .map(|var| values[var.index()])
+            .collect();
         let mut shared = self.lock();
         if let Err(violated) = verdict {
             return self.end(&mut shared, Ending::Rejected(violated));
         }
         let is_new = match self.model.objective {
-            Some(_) => shared.incumbent.as_ref().is_none_or(|best| incumbent.cost < best.cost),
+            Some(_) => shared
+                .incumbent
+                .as_ref()
+                .is_none_or(|best| incumbent.cost < best.cost),
             None if may_recur => shared.listed.insert(outputs),
             None => !shared.listed.contains(&outputs),
         };
         if is_new && shared.ending.is_none() {
-            (shared.incumbent, shared.solutions) = (Some(Arc::new(incumbent)), shared.solutions + 1);
+            (shared.incumbent, shared.solutions) =
+                (Some(Arc::new(incumbent)), shared.solutions + 1);
             self.solutions.store(shared.solutions, Relaxed);
             (self.listener)(Event::Solution(values, source));
             if shared.solutions >= self.max_solutions {
@@ -147,8 +176,15 @@ impl<'a> Board<'a> {
     /// `cost` is the least that a solution better than the incumbent can have.
     pub fn raise_bound(&self, cost: i64) {
         let mut shared = self.lock();
-        let cost = shared.incumbent.as_ref().map_or(cost, |best| cost.min(best.cost));
-        if let Some(objective) = self.model.objective.filter(|_| shared.bound.is_none_or(|known| cost > known)) {
+        let cost = shared
+            .incumbent
+            .as_ref()
+            .map_or(cost, |best| cost.min(best.cost));
+        if let Some(objective) = self
+            .model
+            .objective
+            .filter(|_| shared.bound.is_none_or(|known| cost > known))
+        {
             shared.bound = Some(cost);
             (self.listener)(Event::Bound(if objective.maximize { -cost } else { cost }));
         }
@@ -166,7 +202,12 @@ impl<'a> Board<'a> {
     /// Leaves the worker's new clauses for the others, and returns those that they have left for it.
     pub fn exchange_lessons(&self, worker: usize, own: &[Lesson]) -> Vec<Lesson> {
         let mut shared = self.lock();
-        for (_, inbox) in shared.lessons.iter_mut().enumerate().filter(|(other, _)| *other != worker) {
+        for (_, inbox) in shared
+            .lessons
+            .iter_mut()
+            .enumerate()
+            .filter(|(other, _)| *other != worker)
+        {
             inbox.extend(own.iter().take(MAX_LESSONS - inbox.len()).cloned());
         }
         std::mem::take(&mut shared.lessons[worker])
@@ -205,7 +246,11 @@ impl<'a> Board<'a> {
     /// With `blocks`, `None` means that the search is over.
     pub fn take_cube(&self, blocks: bool) -> Option<Cube> {
         let is_empty = |shared: &mut Shared| blocks && shared.waiting.is_empty() && !self.is_over();
-        self.changed.wait_while(self.lock(), is_empty).unwrap_or_else(PoisonError::into_inner).waiting.pop()
+        self.changed
+            .wait_while(self.lock(), is_empty)
+            .unwrap_or_else(PoisonError::into_inner)
+            .waiting
+            .pop()
     }
 
     pub fn finish_cube(&self) {

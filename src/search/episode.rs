@@ -50,7 +50,11 @@ impl Episode {
             start: Start::Pin(kept),
             lowest: Priority::Structure,
             max_failures: FAILURES_PER_NEIGHBOURHOOD,
-            ..Self::unlimited(if number.is_multiple_of(3) { Style::Annotated } else { Style::Activity })
+            ..Self::unlimited(if number.is_multiple_of(3) {
+                Style::Annotated
+            } else {
+                Style::Activity
+            })
         }
     }
 

@@ -51,10 +51,28 @@ pub struct Helpers {
 impl Helpers {
     pub fn new(helpers: impl IntoIterator<Item = Box<dyn Helper>>, threads: usize) -> Self {
         let account = |helper: Box<dyn Helper>| {
-            let (credit, part) = (helper.appetite().0 as f64, Part { name: helper.name(), ..Part::default() });
-            Account { helper, spent: 0, credit, spent_at_success: 0, refusals: 0, is_finished: false, part }
+            let (credit, part) = (
+                helper.appetite().0 as f64,
+                Part {
+                    name: helper.name(),
+                    ..Part::default()
+                },
+            );
+            Account {
+                helper,
+                spent: 0,
+                credit,
+                spent_at_success: 0,
+                refusals: 0,
+                is_finished: false,
+                part,
+            }
         };
-        Self { accounts: helpers.into_iter().map(account).collect(), threads, ..Self::default() }
+        Self {
+            accounts: helpers.into_iter().map(account).collect(),
+            threads,
+            ..Self::default()
+        }
     }
 
     pub fn has_findings(&self) -> bool {
@@ -63,12 +81,16 @@ impl Helpers {
 
     /// Whether a helper is left that could end the search on its own.
     pub fn may_prove(&self) -> bool {
-        self.accounts.iter().any(|account| account.helper.proves() && !account.is_finished)
+        self.accounts
+            .iter()
+            .any(|account| account.helper.proves() && !account.is_finished)
     }
 
     /// Lets each helper work for this long, times its share, and says whether any is left to do so.
     pub fn grant(&mut self, work: u64) -> bool {
-        self.accounts.iter_mut().for_each(|account| account.credit += account.share() * work as f64);
+        self.accounts
+            .iter_mut()
+            .for_each(|account| account.credit += account.share() * work as f64);
         self.accounts.iter().any(|account| !account.is_finished)
     }
 
@@ -79,25 +101,42 @@ impl Helpers {
 
     /// Gives a turn to a helper that is owed one, and says whether there was any.
     pub fn take_turn(&mut self, state: &State, incumbent: Option<&[i64]>) -> bool {
-        if let Some(granted_at) = self.granted_at.as_mut().map(|granted_at| std::mem::replace(granted_at, state.work()))
+        if let Some(granted_at) = self
+            .granted_at
+            .as_mut()
+            .map(|granted_at| std::mem::replace(granted_at, state.work()))
         {
             self.grant((state.work() - granted_at) / self.threads as u64);
         }
         let is_owed = |account: &Account| {
             !account.is_finished
                 && account.credit
-                    >= if account.spent == 0 { 1.0 } else { MIN_TURN.max(account.spent / 8).min(MAX_TURN) as f64 }
+                    >= if account.spent == 0 {
+                        1.0
+                    } else {
+                        MIN_TURN.max(account.spent / 8).min(MAX_TURN) as f64
+                    }
         };
-        let Some(number) = self.accounts.iter().position(is_owed) else { return false };
+        let Some(number) = self.accounts.iter().position(is_owed) else {
+            return false;
+        };
         let (account, started) = (&mut self.accounts[number], Instant::now());
-        let findings = account.helper.work(state, incumbent, (account.credit as u64).min(MAX_TURN));
+        let findings = account
+            .helper
+            .work(state, incumbent, (account.credit as u64).min(MAX_TURN));
         account.spent += findings.work.max(1);
         account.credit -= findings.work.max(1) as f64;
         account.is_finished = findings.is_finished;
         account.part.runs += 1;
         account.part.time += started.elapsed();
-        self.proposals.extend(findings.proposal.map(|proposal| (number, proposal)));
-        self.facts.extend(findings.facts.into_iter().filter(|&fact| !state.root().is_true(fact)));
+        self.proposals
+            .extend(findings.proposal.map(|proposal| (number, proposal)));
+        self.facts.extend(
+            findings
+                .facts
+                .into_iter()
+                .filter(|&fact| !state.root().is_true(fact)),
+        );
         true
     }
 

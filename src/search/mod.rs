@@ -78,12 +78,19 @@ const MAX_HELPED_ROUTES: usize = 4;
 pub const STACK_SIZE: usize = 64 << 20;
 
 pub fn solve(model: &Model, options: &Options, listener: &(dyn Fn(Event) + Sync)) -> Ending {
-    let Some(presolved) = presolve(model, options.recognises) else { return Ending::Complete };
-    presolved.routes.iter().for_each(|route| listener(Event::Route(route)));
+    let Some(presolved) = presolve(model, options.recognises) else {
+        return Ending::Complete;
+    };
+    presolved
+        .routes
+        .iter()
+        .for_each(|route| listener(Event::Route(route)));
     let board = Board::new(model, presolved.routes.len(), options, listener);
     let work = |number: usize| {
         // A worker that panics leaves its part unfinished, and the others would wait for it for ever.
-        let outcome = catch_unwind(AssertUnwindSafe(|| Worker::run(&presolved, options, &board, number)));
+        let outcome = catch_unwind(AssertUnwindSafe(|| {
+            Worker::run(&presolved, options, &board, number)
+        }));
         outcome.unwrap_or_else(|panic| {
             board.abandon();
             resume_unwind(panic)
@@ -92,7 +99,9 @@ pub fn solve(model: &Model, options: &Options, listener: &(dyn Fn(Event) + Sync)
     std::thread::scope(|scope| {
         for number in 1..options.threads {
             // A thread that cannot be had only means less help.
-            let _ = std::thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, move || work(number));
+            let _ = std::thread::Builder::new()
+                .stack_size(STACK_SIZE)
+                .spawn_scoped(scope, move || work(number));
         }
         work(0);
     });

@@ -19,7 +19,10 @@ struct Day {
 
 impl Day {
     fn random(n: usize, rng: &mut Rng) -> Self {
-        let (origin, horizon) = (rng.i64(-500..500), [100, 300, 1_000_000_000][rng.usize(..3)]);
+        let (origin, horizon) = (
+            rng.i64(-500..500),
+            [100, 300, 1_000_000_000][rng.usize(..3)],
+        );
         let travel = (0..n * n).map(|_| rng.i64(0..25)).collect();
         let middle = origin + horizon / 2;
         let window = |_| match rng.usize(..6) {
@@ -28,20 +31,31 @@ impl Day {
             _ => (origin, origin + horizon),
         };
         let windows = (0..=n).map(window).collect();
-        Self { depot: rng.usize(..n), travel, windows }
+        Self {
+            depot: rng.usize(..n),
+            travel,
+            windows,
+        }
     }
 
     /// The times of the tour that leaves as late as it can, and then never waits longer than it must. No other times
     /// give that tour a shorter duration.
     fn times(&self, next: &[usize]) -> Vec<i64> {
         let n = next.len();
-        let order: Vec<usize> = order_from(next, self.depot).into_iter().map(|node| node as usize).collect();
+        let order: Vec<usize> = order_from(next, self.depot)
+            .into_iter()
+            .map(|node| node as usize)
+            .collect();
         let leg = |node: usize| self.travel[node * n + next[node]];
         let latest = |later: i64, &node: &usize| self.windows[node].1.min(later - leg(node));
         let mut times = vec![0; n + 1];
         times[self.depot] = order.iter().rev().fold(self.windows[n].1, latest);
         for node in order {
-            let following = if next[node] == self.depot { n } else { next[node] };
+            let following = if next[node] == self.depot {
+                n
+            } else {
+                next[node]
+            };
             times[following] = self.windows[following].0.max(times[node] + leg(node));
         }
         times
@@ -52,7 +66,10 @@ impl Day {
         let n = builder.len();
         let time = |at: usize| {
             let day = self.clone();
-            builder.var(IntSet::range(day.windows[at].0, day.windows[at].1), move |next, _| day.times(next)[at])
+            builder.var(
+                IntSet::range(day.windows[at].0, day.windows[at].1),
+                move |next, _| day.times(next)[at],
+            )
         };
         let mut start: Vec<VarId> = (0..=n).map(time).collect();
         let (finish, departure) = (start.pop().unwrap(), start[self.depot]);
@@ -71,8 +88,11 @@ impl Day {
         for (tail, head) in (0..n).flat_map(|tail| (0..n).map(move |head| (tail, head))) {
             let arrival = if head == depot { finish } else { start[head] };
             let is_used = builder.uses(tail, head);
-            let is_in_time =
-                builder.test(vec![(1, start[tail]), (-1, arrival)], Relation::Le, -self.travel[tail * n + head]);
+            let is_in_time = builder.test(
+                vec![(1, start[tail]), (-1, arrival)],
+                Relation::Le,
+                -self.travel[tail * n + head],
+            );
             builder.either(!is_used, is_in_time);
         }
         (departure, finish)
@@ -105,14 +125,22 @@ fn shortest_shifts_latest_departures_and_limits_on_duration() {
 fn the_duration_as_objective_gives_the_travel_a_sum() {
     let (n, rng) = (12, &mut Rng::with_seed(0));
     for is_native in [true, false] {
-        let day = Day { depot: 2, travel: (0..144).map(|at| 1 + at % 7).collect(), windows: vec![(0, 9_000); n + 1] };
+        let day = Day {
+            depot: 2,
+            travel: (0..144).map(|at| 1 + at % 7).collect(),
+            windows: vec![(0, 9_000); n + 1],
+        };
         let mut builder = Builder::new(n, false, 0.0, rng);
         let (departure, finish) = day.post(&mut builder, is_native);
         let duration = builder.sum(vec![(1, finish), (-1, departure)]);
         builder.optimise(duration, false);
         let presolved = presolve(&builder.model, true).unwrap();
-        let [sum] = &presolved.routes[0].sums[..] else { panic!("there is not one sum") };
+        let [sum] = &presolved.routes[0].sums[..] else {
+            panic!("there is not one sum")
+        };
         assert_eq!(sum.pressure, Pressure::Objective);
-        assert!((0..n * n).all(|at| at / n == at % n || sum.costs.at(at / n, at % n) == day.travel[at]));
+        assert!(
+            (0..n * n).all(|at| at / n == at % n || sum.costs.at(at / n, at % n) == day.travel[at])
+        );
     }
 }

@@ -25,17 +25,34 @@ use crate::search::{self, Ending, Event, Options};
 
 /// Runs `test` with this many seeds, and names the seed that fails.
 pub fn for_seeds(count: u64, test: impl Fn(&mut Rng)) {
-    let number = |name: &str| std::env::var(name).ok().map(|text| text.parse::<u64>().unwrap());
+    let number = |name: &str| {
+        std::env::var(name)
+            .ok()
+            .map(|text| text.parse::<u64>().unwrap())
+    };
     let first = number("WCIRCUIT_TEST_SEED").unwrap_or(0);
     for seed in first..first + count * number("WCIRCUIT_TEST_ROUNDS").unwrap_or(1) {
-        let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| test(&mut Rng::with_seed(seed))));
+        let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
+            test(&mut Rng::with_seed(seed))
+        }));
         assert!(outcome.is_ok(), "seed {seed} fails");
     }
 }
 
 /// The text with a few pieces replaced by others of its own, or by bytes that readers trip over.
 pub fn damaged(text: &str, rng: &mut Rng) -> Vec<u8> {
-    const ODD: [&[u8]; 10] = [b"-", b"0", b"\n", b"\"", b",", b"\xff", b"9223372036854775807", b"1e308", b";", b"\0"];
+    const ODD: [&[u8]; 10] = [
+        b"-",
+        b"0",
+        b"\n",
+        b"\"",
+        b",",
+        b"\xff",
+        b"9223372036854775807",
+        b"1e308",
+        b";",
+        b"\0",
+    ];
     let mut bytes = text.as_bytes().to_vec();
     for _ in 0..rng.usize(1..5) {
         let (at, from) = (rng.usize(..=bytes.len()), rng.usize(..=bytes.len()));
@@ -54,7 +71,9 @@ pub fn permutations(n: usize) -> Vec<Vec<usize>> {
     let insert = |shorter: Vec<Vec<usize>>, item: usize| {
         shorter
             .iter()
-            .flat_map(|rest| (0..=rest.len()).map(move |at| [&rest[..at], &[item], &rest[at..]].concat()))
+            .flat_map(|rest| {
+                (0..=rest.len()).map(move |at| [&rest[..at], &[item], &rest[at..]].concat())
+            })
             .collect()
     };
     (0..n).fold(vec![Vec::new()], insert)
@@ -63,7 +82,13 @@ pub fn permutations(n: usize) -> Vec<Vec<usize>> {
 /// All tours of `n` nodes, as successors.
 pub fn tours(n: usize) -> Vec<Vec<usize>> {
     let tour = |rest: Vec<usize>| {
-        crate::tour::successors(&rest.into_iter().chain([n - 1]).map(|node| node as u32).collect::<Vec<_>>())
+        crate::tour::successors(
+            &rest
+                .into_iter()
+                .chain([n - 1])
+                .map(|node| node as u32)
+                .collect::<Vec<_>>(),
+        )
     };
     permutations(n - 1).into_iter().map(tour).collect()
 }
@@ -84,23 +109,29 @@ pub fn random_costs(n: usize, rng: &mut Rng) -> Vec<i64> {
                 rng.i64(0..30)
             }
         }
-        5 => ((points[at / n].0 - points[at % n].0).pow(2) + (points[at / n].1 - points[at % n].1).pow(2)).isqrt(),
+        5 => ((points[at / n].0 - points[at % n].0).pow(2)
+            + (points[at / n].1 - points[at % n].1).pow(2))
+        .isqrt(),
         _ => rng.i64(0..100),
     };
     let costs: Vec<i64> = (0..n * n).map(&mut cost).collect();
     let is_symmetric_at = |i: usize, j: usize| shape >= 3 || (shape == 2 && i != 1 && j != 1);
     (0..n * n)
-        .map(
-            |at| {
-                if at / n > at % n && is_symmetric_at(at / n, at % n) { costs[at % n * n + at / n] } else { costs[at] }
-            },
-        )
+        .map(|at| {
+            if at / n > at % n && is_symmetric_at(at / n, at % n) {
+                costs[at % n * n + at / n]
+            } else {
+                costs[at]
+            }
+        })
         .collect()
 }
 
 /// The solutions that the solver reports, in order. The search must be complete.
 pub fn solve(model: &Model, options: &Options) -> Vec<Vec<i64>> {
-    collect(model, |listener| assert_eq!(search::solve(model, options, listener), Ending::Complete))
+    collect(model, |listener| {
+        assert_eq!(search::solve(model, options, listener), Ending::Complete)
+    })
 }
 
 fn collect(model: &Model, run: impl FnOnce(&(dyn Fn(Event) + Sync))) -> Vec<Vec<i64>> {
@@ -115,7 +146,15 @@ fn collect(model: &Model, run: impl FnOnce(&(dyn Fn(Event) + Sync))) -> Vec<Vec<
     if let Some((objective, best)) = model.objective.zip(solutions.last()) {
         let best = best[objective.var.index()];
         assert!(
-            bounds.lock().unwrap().iter().all(|&bound| if objective.maximize { bound >= best } else { bound <= best }),
+            bounds
+                .lock()
+                .unwrap()
+                .iter()
+                .all(|&bound| if objective.maximize {
+                    bound >= best
+                } else {
+                    bound <= best
+                }),
             "a bound is past the optimum"
         );
     }
@@ -129,8 +168,16 @@ pub fn assert_agrees(model: &Model, solutions: &[Vec<i64>], options: &Options) {
     let found = solve(model, options);
     assert_found(model, &found, solutions, options);
     if options.threads == 1 {
-        let audit = |is_low| collect(model, |listener| search::audit(model, options, solutions, is_low, listener));
-        assert_eq!(audit(false), found, "the audit changed the search, with {options:?}");
+        let audit = |is_low| {
+            collect(model, |listener| {
+                search::audit(model, options, solutions, is_low, listener)
+            })
+        };
+        assert_eq!(
+            audit(false),
+            found,
+            "the audit changed the search, with {options:?}"
+        );
         assert_found(model, &audit(true), solutions, options);
     }
 }
@@ -138,27 +185,54 @@ pub fn assert_agrees(model: &Model, solutions: &[Vec<i64>], options: &Options) {
 fn assert_found(model: &Model, found: &[Vec<i64>], solutions: &[Vec<i64>], options: &Options) {
     if let Some(objective) = model.objective {
         let cost = |values: &Vec<i64>| {
-            if objective.maximize { -values[objective.var.index()] } else { values[objective.var.index()] }
+            if objective.maximize {
+                -values[objective.var.index()]
+            } else {
+                values[objective.var.index()]
+            }
         };
-        assert_eq!(found.last().map(cost), solutions.iter().map(cost).min(), "the optimum differs, with {options:?}");
+        assert_eq!(
+            found.last().map(cost),
+            solutions.iter().map(cost).min(),
+            "the optimum differs, with {options:?}"
+        );
         return assert!(found.windows(2).all(|pair| cost(&pair[1]) < cost(&pair[0])));
     }
     let outputs = |values: &Vec<i64>| {
-        model.outputs.iter().flat_map(|output| &output.vars).map(|var| values[var.index()]).collect::<Vec<_>>()
+        model
+            .outputs
+            .iter()
+            .flat_map(|output| &output.vars)
+            .map(|var| values[var.index()])
+            .collect::<Vec<_>>()
     };
     let distinct: BTreeSet<_> = found.iter().map(outputs).collect();
-    assert_eq!(distinct.len(), found.len(), "a solution is listed twice, with {options:?}");
-    assert_eq!(distinct, solutions.iter().map(outputs).collect(), "the solutions differ, with {options:?}");
+    assert_eq!(
+        distinct.len(),
+        found.len(),
+        "a solution is listed twice, with {options:?}"
+    );
+    assert_eq!(
+        distinct,
+        solutions.iter().map(outputs).collect(),
+        "the solutions differ, with {options:?}"
+    );
 }
 
 /// The number of full assignments that the engine's propagators accept.
 pub fn count_leaves(engine: &mut Engine) -> usize {
     if engine.propagate().is_err() {
-        assert!(matches!(engine.resolve(engine.state.level()), Resolution::Exhausted(_)));
+        assert!(matches!(
+            engine.resolve(engine.state.level()),
+            Resolution::Exhausted(_)
+        ));
         return 0;
     }
-    let Some(var) = engine.state.vars().find(|&var| !engine.state.is_fixed(var)) else { return 1 };
-    let (level, values): (u32, Vec<i64>) = (engine.state.level(), engine.state.values(var).collect());
+    let Some(var) = engine.state.vars().find(|&var| !engine.state.is_fixed(var)) else {
+        return 1;
+    };
+    let (level, values): (u32, Vec<i64>) =
+        (engine.state.level(), engine.state.values(var).collect());
     let below = |value| {
         engine.decide(var.is(value));
         (count_leaves(engine), engine.backtrack(level)).0

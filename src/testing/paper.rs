@@ -13,8 +13,17 @@ use crate::relax::subgradient::Relaxation;
 use crate::relax::{Degrees, IMPOSSIBLE, Link};
 use crate::search::{self, Event, Options};
 
-const EDGES: [(usize, usize, i64); 9] =
-    [(1, 2, 3), (1, 3, 4), (1, 6, 8), (2, 4, 2), (4, 6, 6), (2, 5, 3), (3, 4, 5), (3, 5, 5), (5, 6, 4)];
+const EDGES: [(usize, usize, i64); 9] = [
+    (1, 2, 3),
+    (1, 3, 4),
+    (1, 6, 8),
+    (2, 4, 2),
+    (4, 6, 6),
+    (2, 5, 3),
+    (3, 4, 5),
+    (3, 5, 5),
+    (5, 6, 4),
+];
 /// The potentials of Example 1, negated. They and the tree's weights are doubled, to keep 1.5 whole.
 const PENALTIES: [i64; 6] = [0, 3, 0, 0, 0, -3];
 
@@ -24,7 +33,11 @@ fn tree() -> OneTree {
     for (a, b, weight) in EDGES {
         tree.add(
             &degrees,
-            Link { tail: a as u32 - 1, head: b as u32 - 1, cost: 2 * weight },
+            Link {
+                tail: a as u32 - 1,
+                head: b as u32 - 1,
+                cost: 2 * weight,
+            },
             (a == 1).then_some(0),
             false,
         );
@@ -59,15 +72,25 @@ fn example_4_edge_4_6_has_a_replacement_cost_of_0() {
 
 /// The example's graph without some edge, as a model whose tours cost at most `limit`.
 fn model(without: Option<(usize, usize)>, limit: i64) -> Builder {
-    let (mut builder, mut costs) = (Builder::new(6, false, 0.0, &mut fastrand::Rng::with_seed(0)), vec![0; 36]);
-    let edges = EDGES.into_iter().filter(|edge| Some((edge.0, edge.1)) != without);
-    let arcs: Vec<_> = edges.flat_map(|(a, b, weight)| [(a - 1, b - 1, weight), (b - 1, a - 1, weight)]).collect();
-    arcs.iter().for_each(|&(tail, head, weight)| costs[tail * 6 + head] = weight);
+    let (mut builder, mut costs) = (
+        Builder::new(6, false, 0.0, &mut fastrand::Rng::with_seed(0)),
+        vec![0; 36],
+    );
+    let edges = EDGES
+        .into_iter()
+        .filter(|edge| Some((edge.0, edge.1)) != without);
+    let arcs: Vec<_> = edges
+        .flat_map(|(a, b, weight)| [(a - 1, b - 1, weight), (b - 1, a - 1, weight)])
+        .collect();
+    arcs.iter()
+        .for_each(|&(tail, head, weight)| costs[tail * 6 + head] = weight);
     for (node, &var) in builder.circuit.succ.iter().enumerate() {
         builder.model.restrict(
             var,
             &IntSet::from_values(
-                arcs.iter().filter(|arc| arc.0 == node).map(|arc| builder.circuit.first + arc.1 as i64),
+                arcs.iter()
+                    .filter(|arc| arc.0 == node)
+                    .map(|arc| builder.circuit.first + arc.1 as i64),
             ),
         );
     }
@@ -81,14 +104,21 @@ fn model(without: Option<(usize, usize)>, limit: i64) -> Builder {
 fn root_edges(builder: &Builder, bound: Bound, filter: Filter) -> BTreeSet<(usize, usize, bool)> {
     let options = Options {
         shows_root: true,
-        circuit: Settings { bounds: vec![bound], filters: vec![filter], ..Settings::default() },
+        circuit: Settings {
+            bounds: vec![bound],
+            filters: vec![filter],
+            ..Settings::default()
+        },
         ..Options::default()
     };
     let edges = std::sync::Mutex::new(BTreeSet::new());
     search::solve(&builder.model, &options, &|event| {
         if let Event::Root(root) = event {
-            *edges.lock().unwrap() =
-                root.edges.into_iter().map(|(a, b, is_forced)| (a.min(b) + 1, a.max(b) + 1, is_forced)).collect();
+            *edges.lock().unwrap() = root
+                .edges
+                .into_iter()
+                .map(|(a, b, is_forced)| (a.min(b) + 1, a.max(b) + 1, is_forced))
+                .collect();
         }
     });
     edges.into_inner().unwrap()
@@ -99,14 +129,25 @@ fn example_2_four_tours_use_edge_1_2_and_a_limit_of_25_removes_edge_1_6() {
     let mut builder = model(None, 99);
     let total = builder.model.variables.len() - 1;
     builder.fix_arc(0, 1);
-    let costs: BTreeSet<i64> = solve(&builder.model, &Options::default()).iter().map(|values| values[total]).collect();
+    let costs: BTreeSet<i64> = solve(&builder.model, &Options::default())
+        .iter()
+        .map(|values| values[total])
+        .collect();
     assert_eq!(costs, BTreeSet::from([24, 25, 27, 30]));
     builder.linear(vec![(1, VarId(total as u32))], Relation::Le, 25);
-    assert!(!root_edges(&builder, Bound::Tree, Filter::None).iter().any(|edge| (edge.0, edge.1) == (1, 6)));
+    assert!(
+        !root_edges(&builder, Bound::Tree, Filter::None)
+            .iter()
+            .any(|edge| (edge.0, edge.1) == (1, 6))
+    );
 }
 
 #[test]
 fn example_5_the_two_edges_of_a_cut_are_forced() {
     let edges = root_edges(&model(Some((1, 6)), 99), Bound::None, Filter::Cutsets);
-    assert!(edges.contains(&(4, 6, true)) && edges.contains(&(5, 6, true)) && edges.contains(&(2, 4, false)));
+    assert!(
+        edges.contains(&(4, 6, true))
+            && edges.contains(&(5, 6, true))
+            && edges.contains(&(2, 4, false))
+    );
 }

@@ -32,27 +32,48 @@ pub fn option_sets(rng: &mut Rng) -> [Options; 4] {
         circuit: Settings {
             bounds: some::<Bound>(rng),
             filters: some::<Filter>(rng),
-            branching: if rng.bool() { any(rng) } else { Branching::Auto },
+            branching: if rng.bool() {
+                any(rng)
+            } else {
+                Branching::Auto
+            },
             rounds: any::<Rounds>(rng),
             blame: any::<Blame>(rng),
         },
         ..Options::default()
     };
-    [flagged(), flagged(), Options::default(), Options { strict: true, ..Options::default() }]
+    [
+        flagged(),
+        flagged(),
+        Options::default(),
+        Options {
+            strict: true,
+            ..Options::default()
+        },
+    ]
 }
 
 /// Optimises `objective`, and then lists all solutions within a limit on it.
 pub fn check(mut builder: Builder, objective: VarId, maximize: bool, rng: &mut Rng) {
     builder.optimise(objective, maximize);
     let solutions = builder.solutions();
-    option_sets(rng).iter().for_each(|options| assert_agrees(&builder.model, &solutions, options));
+    option_sets(rng)
+        .iter()
+        .for_each(|options| assert_agrees(&builder.model, &solutions, options));
     builder.model.objective = None;
     if let Some(solution) = rng.choice(&solutions) {
         let sign = if maximize { -1 } else { 1 };
-        builder.linear(vec![(sign, objective)], Relation::Le, sign * solution[objective.index()]);
+        builder.linear(
+            vec![(sign, objective)],
+            Relation::Le,
+            sign * solution[objective.index()],
+        );
     }
     let solutions = builder.solutions();
-    option_sets(rng).iter().take(3).for_each(|options| assert_agrees(&builder.model, &solutions, options));
+    option_sets(rng)
+        .iter()
+        .take(3)
+        .for_each(|options| assert_agrees(&builder.model, &solutions, options));
 }
 
 pub fn holes(rng: &mut Rng) -> f64 {
@@ -60,12 +81,23 @@ pub fn holes(rng: &mut Rng) -> f64 {
 }
 
 fn costed(n: usize, optional: bool, rng: &mut Rng) {
-    let (mut builder, costs) = (Builder::new(n, optional, holes(rng), rng), random_costs(n, rng));
+    let (mut builder, costs) = (
+        Builder::new(n, optional, holes(rng), rng),
+        random_costs(n, rng),
+    );
     let circuit = builder.circuit.clone();
-    let mut total = if rng.bool() { builder.cost(&costs) } else { builder.total(&costs) };
+    let mut total = if rng.bool() {
+        builder.cost(&costs)
+    } else {
+        builder.total(&costs)
+    };
     let is_native = builder.model.constraints.is_empty();
     builder.post(if is_native {
-        Constraint::WeightedCircuit { circuit, costs: costs.into(), total }
+        Constraint::WeightedCircuit {
+            circuit,
+            costs: costs.into(),
+            total,
+        }
     } else {
         Constraint::Circuit(circuit)
     });
@@ -92,9 +124,15 @@ fn circuits_with_costs() {
 fn clauses_over_loops_and_removed_arcs() {
     for_seeds(30, |rng| {
         let (n, odd) = (rng.usize(3..=5), rng.usize(..3));
-        let cost = |i: usize, j: usize| (7 * (i + j) % 11 + i * j + if i == odd { 5 * j } else { 0 }) as i64;
+        let cost = |i: usize, j: usize| {
+            (7 * (i + j) % 11 + i * j + if i == odd { 5 * j } else { 0 }) as i64
+        };
         let mut builder = Builder::new(n, false, holes(rng), rng);
-        let total = builder.cost(&(0..n * n).map(|at| cost(at / n, at % n)).collect::<Vec<_>>());
+        let total = builder.cost(
+            &(0..n * n)
+                .map(|at| cost(at / n, at % n))
+                .collect::<Vec<_>>(),
+        );
         builder.post(Constraint::Circuit(builder.circuit.clone()));
         for head in 0..n {
             let (first, second) = (builder.uses(odd, odd), builder.uses(odd, head));
@@ -113,13 +151,27 @@ fn subcircuits_with_costs() {
 fn sums_with_scaled_missing_and_foreign_terms() {
     for_seeds(60, |rng| {
         let n = rng.usize(4..=6);
-        let (mut builder, costs) = (Builder::new(n, rng.bool(), holes(rng), rng), random_costs(n, rng));
+        let (mut builder, costs) = (
+            Builder::new(n, rng.bool(), holes(rng), rng),
+            random_costs(n, rng),
+        );
         builder.post(Constraint::Circuit(builder.circuit.clone()));
         let counted: Vec<usize> = (0..n).filter(|_| rng.usize(..5) > 0).collect();
-        let mut terms: Vec<_> = counted.into_iter().map(|node| (rng.i64(-1..4), builder.row(node, &costs))).collect();
-        terms.push((rng.i64(-9..9), builder.uses(rng.usize(..n), rng.usize(..n)).var));
+        let mut terms: Vec<_> = counted
+            .into_iter()
+            .map(|node| (rng.i64(-1..4), builder.row(node, &costs)))
+            .collect();
+        terms.push((
+            rng.i64(-9..9),
+            builder.uses(rng.usize(..n), rng.usize(..n)).var,
+        ));
         let succ = builder.circuit.succ.clone();
-        terms.push((rng.i64(-9..9), builder.test(vec![(1, succ[0]), (-1, succ[1])], Relation::Le, 0).var));
+        terms.push((
+            rng.i64(-9..9),
+            builder
+                .test(vec![(1, succ[0]), (-1, succ[1])], Relation::Le, 0)
+                .var,
+        ));
         let total = builder.sum(terms);
         check(builder, total, rng.bool(), rng);
     });
@@ -132,7 +184,9 @@ fn sparse_graphs_without_costs() {
         let mut builder = Builder::new(if optional { 7 } else { 8 }, optional, 0.45, rng);
         builder.post(Constraint::Circuit(builder.circuit.clone()));
         let solutions = builder.solutions();
-        option_sets(rng).iter().for_each(|options| assert_agrees(&builder.model, &solutions, options));
+        option_sets(rng)
+            .iter()
+            .for_each(|options| assert_agrees(&builder.model, &solutions, options));
     });
 }
 
@@ -141,24 +195,48 @@ fn sparse_graphs_without_costs() {
 fn time_windows_and_precedences() {
     for_seeds(160, |rng| {
         let n = rng.usize(3..=7);
-        let (mut builder, depot, longest) =
-            (Builder::new(n, false, holes(rng) / 2.0, rng), rng.usize(..n), [2, 10, 40][rng.usize(..3)]);
+        let (mut builder, depot, longest) = (
+            Builder::new(n, false, holes(rng) / 2.0, rng),
+            rng.usize(..n),
+            [2, 10, 40][rng.usize(..3)],
+        );
         let travel: Vec<i64> = (0..n * n).map(|_| rng.i64(0..longest)).collect();
         let (origin, horizon) = (rng.i64(-50..50), longest * n as i64);
         let window = |node: usize| {
-            let early = origin + if node == depot { 0 } else { rng.i64(0..horizon / 2) };
-            (early, early + rng.i64(if node == depot { 0..3 } else { horizon / 8..horizon }))
+            let early = origin
+                + if node == depot {
+                    0
+                } else {
+                    rng.i64(0..horizon / 2)
+                };
+            (
+                early,
+                early
+                    + rng.i64(if node == depot {
+                        0..3
+                    } else {
+                        horizon / 8..horizon
+                    }),
+            )
         };
         let start = builder.resource(&[depot], &(0..n).map(window).collect::<Vec<_>>(), &travel);
         let (own_start, own_travel) = (start.clone(), travel.clone());
-        let finish =
-            builder.var(IntSet::range(origin, origin + rng.i64(horizon / 2..2 * horizon)), move |next, values| {
+        let finish = builder.var(
+            IntSet::range(origin, origin + rng.i64(horizon / 2..2 * horizon)),
+            move |next, values| {
                 let last = next.iter().position(|&head| head == depot).unwrap();
                 values[own_start[last].index()] + own_travel[last * n + depot]
-            });
+            },
+        );
         let (circuit, style) = (builder.circuit.clone(), rng.usize(..3));
         builder.post(if style == 0 {
-            Constraint::TimedCircuit { circuit, depot, travel: travel.clone().into(), start: start.clone(), finish }
+            Constraint::TimedCircuit {
+                circuit,
+                depot,
+                travel: travel.clone().into(),
+                start: start.clone(),
+                finish,
+            }
         } else {
             Constraint::Circuit(circuit)
         });
@@ -167,7 +245,11 @@ fn time_windows_and_precedences() {
                 let arrival = if head == depot { finish } else { start[head] };
                 let (is_used, is_in_time) = (
                     builder.uses(tail, head),
-                    builder.test(vec![(1, start[tail]), (-1, arrival)], Relation::Le, -travel[tail * n + head]),
+                    builder.test(
+                        vec![(1, start[tail]), (-1, arrival)],
+                        Relation::Le,
+                        -travel[tail * n + head],
+                    ),
                 );
                 builder.either(!is_used, is_in_time);
             }
@@ -175,7 +257,11 @@ fn time_windows_and_precedences() {
                 let (leg, arrival) = (builder.row(tail, &travel), builder.next_value(tail, &start));
                 let (returns, is_in_time) = (
                     builder.uses(tail, depot),
-                    builder.test(vec![(1, start[tail]), (1, leg), (-1, arrival)], Relation::Le, 0),
+                    builder.test(
+                        vec![(1, start[tail]), (1, leg), (-1, arrival)],
+                        Relation::Le,
+                        0,
+                    ),
                 );
                 builder.either(returns, is_in_time);
             }
@@ -184,16 +270,30 @@ fn time_windows_and_precedences() {
             builder.add_side_constraints(rng);
         }
         if rng.usize(..3) == 0 {
-            let windows: Vec<_> = (0..n).map(|node| if node == depot { (0, 0) } else { (1, n as i64 - 1) }).collect();
+            let windows: Vec<_> = (0..n)
+                .map(|node| {
+                    if node == depot {
+                        (0, 0)
+                    } else {
+                        (1, n as i64 - 1)
+                    }
+                })
+                .collect();
             let position = builder.resource(&[depot], &windows, &vec![1; n * n]);
             for node in 0..n {
-                let (next, returns) = (builder.next_value(node, &position), builder.uses(node, depot));
+                let (next, returns) = (
+                    builder.next_value(node, &position),
+                    builder.uses(node, depot),
+                );
                 let follows = builder.test(vec![(1, next), (-1, position[node])], Relation::Eq, 1);
                 builder.either(returns, follows);
             }
             (0..rng.usize(1..3)).for_each(|_| {
                 builder.linear(
-                    vec![(1, position[rng.usize(..n)]), (-1, position[rng.usize(..n)])],
+                    vec![
+                        (1, position[rng.usize(..n)]),
+                        (-1, position[rng.usize(..n)]),
+                    ],
                     Relation::Le,
                     rng.i64(-1..=0),
                 )
@@ -209,12 +309,25 @@ fn time_windows_and_precedences() {
 }
 
 /// Makes the vehicles differ by the objective, or by a limit on the cost. Returns the objective.
-fn single_out(builder: &mut Builder, costs: &[i64], starts: &[usize], load: VarId, rng: &mut Rng) -> VarId {
+fn single_out(
+    builder: &mut Builder,
+    costs: &[i64],
+    starts: &[usize],
+    load: VarId,
+    rng: &mut Rng,
+) -> VarId {
     let (total, start) = (builder.cost(costs), starts[rng.usize(..starts.len())]);
     let first_leg = builder.row(start, costs);
     if let Some(solution) = rng.choice(builder.solutions()).filter(|_| rng.bool()) {
-        let (sign, excess) = (if rng.bool() { 1 } else { -1 }, solution[total.index()] - solution[first_leg.index()]);
-        builder.linear(vec![(sign, total), (-sign, first_leg)], Relation::Le, sign * excess);
+        let (sign, excess) = (
+            if rng.bool() { 1 } else { -1 },
+            solution[total.index()] - solution[first_leg.index()],
+        );
+        builder.linear(
+            vec![(sign, total), (-sign, first_leg)],
+            Relation::Le,
+            sign * excess,
+        );
         return total;
     }
     builder.limit(total, rng);
@@ -226,7 +339,9 @@ fn with_fees(builder: &mut Builder, costs: &[i64], starts: &[usize], rng: &mut R
     let mut terms = vec![(1, builder.cost(costs))];
     for &start in starts {
         let uses = builder.uses(start, rng.usize(..starts[0]));
-        let fee = builder.var(IntSet::range(0, 1), move |_, values| values[uses.var.index()]);
+        let fee = builder.var(IntSet::range(0, 1), move |_, values| {
+            values[uses.var.index()]
+        });
         builder.either(!uses, Literal::positive(fee));
         terms.push((1_000, fee));
     }
@@ -238,34 +353,74 @@ fn giant_tours() {
     for_seeds(100, |rng| {
         let (customers, vehicles) = [(4, 2), (3, 2), (2, 3)][rng.usize(..3)];
         let (n, place) = (customers + 2 * vehicles, |node: usize| node.min(customers));
-        let (starts, ends) = (Vec::from_iter(customers..customers + vehicles), Vec::from_iter(customers + vehicles..n));
+        let (starts, ends) = (
+            Vec::from_iter(customers..customers + vehicles),
+            Vec::from_iter(customers + vehicles..n),
+        );
         let mut builder = Builder::new(n, false, if rng.usize(..4) == 0 { 0.1 } else { 0.0 }, rng);
         builder.post(Constraint::Circuit(builder.circuit.clone()));
         (0..vehicles).for_each(|k| builder.fix_arc(ends[k], starts[(k + 1) % vehicles]));
         let between = random_costs(customers + 1, rng);
         let spots: Vec<i64> = (0..customers + vehicles).map(|_| rng.i64(0..100)).collect();
-        let spot = |node: usize| spots[if ends.contains(&node) { node - vehicles } else { node }];
+        let spot = |node: usize| {
+            spots[if ends.contains(&node) {
+                node - vehicles
+            } else {
+                node
+            }]
+        };
         let costs = match rng.usize(..6) {
             0 => random_costs(n, rng),
-            1 | 2 => (0..n * n).map(|at| (spot(at / n) - spot(at % n)).abs()).collect(),
-            _ => (0..n * n).map(|at| between[place(at / n) * (customers + 1) + place(at % n)]).collect(),
+            1 | 2 => (0..n * n)
+                .map(|at| (spot(at / n) - spot(at % n)).abs())
+                .collect(),
+            _ => (0..n * n)
+                .map(|at| between[place(at / n) * (customers + 1) + place(at % n)])
+                .collect(),
         };
         if rng.usize(..5) == 0 {
             builder.fix_arc(rng.usize(..customers), rng.usize(..n));
         }
-        let (demand, is_load): (Vec<i64>, bool) =
-            ((0..n).map(|node| if node < customers { rng.i64(0..6) } else { 0 }).collect(), rng.usize(..3) > 0);
-        let steps: Vec<i64> =
-            (0..n * n).map(|at| if is_load { demand[at / n] } else { costs[at].rem_euclid(7) }).collect();
-        let has_load = rng.usize(..5) > 0;
-        let (capacity, differs) = (if has_load { rng.i64(5..14) } else { 99 }, rng.usize(..4) == 0);
-        let windows: Vec<_> = (0..n)
-            .map(|node| {
-                (0, if starts.contains(&node) { 0 } else { capacity - i64::from(differs && node == n - 1) * 3 })
+        let (demand, is_load): (Vec<i64>, bool) = (
+            (0..n)
+                .map(|node| if node < customers { rng.i64(0..6) } else { 0 })
+                .collect(),
+            rng.usize(..3) > 0,
+        );
+        let steps: Vec<i64> = (0..n * n)
+            .map(|at| {
+                if is_load {
+                    demand[at / n]
+                } else {
+                    costs[at].rem_euclid(7)
+                }
             })
             .collect();
-        let (load, relation) =
-            (builder.resource(&starts, &windows, &steps), if rng.bool() { Relation::Eq } else { Relation::Le });
+        let has_load = rng.usize(..5) > 0;
+        let (capacity, differs) = (
+            if has_load { rng.i64(5..14) } else { 99 },
+            rng.usize(..4) == 0,
+        );
+        let windows: Vec<_> = (0..n)
+            .map(|node| {
+                (
+                    0,
+                    if starts.contains(&node) {
+                        0
+                    } else {
+                        capacity - i64::from(differs && node == n - 1) * 3
+                    },
+                )
+            })
+            .collect();
+        let (load, relation) = (
+            builder.resource(&starts, &windows, &steps),
+            if rng.bool() {
+                Relation::Eq
+            } else {
+                Relation::Le
+            },
+        );
         for node in (0..customers + vehicles).filter(|_| has_load) {
             let (step, next) = (builder.row(node, &steps), builder.next_value(node, &load));
             builder.linear(vec![(1, load[node]), (1, step), (-1, next)], relation, 0);
@@ -284,7 +439,11 @@ fn giant_tours() {
                 let result = builder.var(IntSet::range(0, capacity), move |_, values| {
                     own.iter().map(|var| values[var.index()]).max().unwrap()
                 });
-                builder.post(Constraint::Extremum { maximum: true, vars: at_ends, result });
+                builder.post(Constraint::Extremum {
+                    maximum: true,
+                    vars: at_ends,
+                    result,
+                });
                 result
             }
             _ => builder.cost(&costs),
@@ -298,32 +457,52 @@ fn giant_tours() {
 fn several_tours() {
     for_seeds(100, |rng| {
         let (n, count) = (rng.usize(2..=6), rng.usize(1..=3));
-        let (mut builder, costs) = (Builder::new(n, true, holes(rng) / 2.0, rng), random_costs(n, rng));
+        let (mut builder, costs) = (
+            Builder::new(n, true, holes(rng) / 2.0, rng),
+            random_costs(n, rng),
+        );
         let label = |next: &[usize], node: usize| {
-            let least = |node: usize| *crate::tour::order_from(next, node).iter().min().unwrap() as usize;
+            let least =
+                |node: usize| *crate::tour::order_from(next, node).iter().min().unwrap() as usize;
             if next[node] == node {
                 0
             } else {
-                (0..=least(node)).filter(|&other| next[other] != other && least(other) == other).count() as i64
+                (0..=least(node))
+                    .filter(|&other| next[other] != other && least(other) == other)
+                    .count() as i64
             }
         };
         let has_homes = rng.bool();
         let domain = |node: usize| {
-            if has_homes && node < count { IntSet::from_values([node as i64 + 1]) } else { IntSet::range(0, 5) }
+            if has_homes && node < count {
+                IntSet::from_values([node as i64 + 1])
+            } else {
+                IntSet::range(0, 5)
+            }
         };
-        let tour: Vec<VarId> = (0..n).map(|node| builder.var(domain(node), move |next, _| label(next, node))).collect();
+        let tour: Vec<VarId> = (0..n)
+            .map(|node| builder.var(domain(node), move |next, _| label(next, node)))
+            .collect();
         let mut highest = builder.var(IntSet::range(0, 0), |_, _| 0);
         for &own in &tour {
             builder.linear(vec![(1, own), (-1, highest)], Relation::Le, 1);
-            let result =
-                builder.var(IntSet::range(0, 9), move |_, values| values[own.index()].max(values[highest.index()]));
-            builder.post(Constraint::Extremum { maximum: true, vars: vec![own, highest], result });
+            let result = builder.var(IntSet::range(0, 9), move |_, values| {
+                values[own.index()].max(values[highest.index()])
+            });
+            builder.post(Constraint::Extremum {
+                maximum: true,
+                vars: vec![own, highest],
+                result,
+            });
             highest = result;
         }
         let mut cost_of = |k: i64| {
             let costs = costs.clone();
             builder.var(IntSet::range(-(1 << 60), 1 << 60), move |next, _| {
-                (0..n).filter(|&node| label(next, node) == k).map(|node| costs[node * n + next[node]]).sum()
+                (0..n)
+                    .filter(|&node| label(next, node) == k)
+                    .map(|node| costs[node * n + next[node]])
+                    .sum()
             })
         };
         let tour_cost: Vec<VarId> = (1..=count as i64).map(&mut cost_of).collect();
@@ -340,7 +519,16 @@ fn several_tours() {
         let longest = builder.var(IntSet::range(-(1 << 60), 1 << 60), move |_, values| {
             own.iter().map(|var| values[var.index()]).max().unwrap()
         });
-        builder.post(Constraint::Extremum { maximum: true, vars: tour_cost, result: longest });
-        check(builder, if rng.bool() { total } else { longest }, rng.usize(..5) == 0, rng);
+        builder.post(Constraint::Extremum {
+            maximum: true,
+            vars: tour_cost,
+            result: longest,
+        });
+        check(
+            builder,
+            if rng.bool() { total } else { longest },
+            rng.usize(..5) == 0,
+            rng,
+        );
     });
 }

@@ -23,11 +23,15 @@ pub fn greedy(weights: &Weights, links: impl IntoIterator<Item = (u32, u32)>) ->
         }
     }
     let can_start = |node: &u32| {
-        neighbours[*node as usize][1] == NONE || (weights.is_symmetric && neighbours[*node as usize][0] == NONE)
+        neighbours[*node as usize][1] == NONE
+            || (weights.is_symmetric && neighbours[*node as usize][0] == NONE)
     };
     let mut starts: Vec<u32> = (0..n as u32).filter(can_start).collect();
     let mut order: Vec<u32> = Vec::with_capacity(n);
-    while let Some(&start) = starts.iter().min_by_key(|&&start| order.last().map(|&last| weights.at(last, start))) {
+    while let Some(&start) = starts
+        .iter()
+        .min_by_key(|&&start| order.last().map(|&last| weights.at(last, start)))
+    {
         let (mut previous, mut node) = (NONE, start);
         while node != NONE {
             order.push(node);

@@ -62,8 +62,10 @@ impl LinKernighan {
 
     pub fn set_candidates(&mut self, lists: Vec<Vec<u32>>) {
         let weighted = |(head, tails): (u32, Vec<u32>)| {
-            let mut list: Vec<(u32, i32)> =
-                tails.into_iter().map(|tail| (tail, self.weights.at(tail, head) as i32)).collect();
+            let mut list: Vec<(u32, i32)> = tails
+                .into_iter()
+                .map(|tail| (tail, self.weights.at(tail, head) as i32))
+                .collect();
             list.sort_unstable_by_key(|&(tail, weight)| (weight, tail));
             list.dedup();
             list
@@ -83,7 +85,9 @@ impl LinKernighan {
     pub fn start(&mut self, tour: Vec<u32>, improve: bool) {
         self.weight = self.weights.of_tour(&tour);
         self.steps += self.order.steps + 10 * tour.len() as u64;
-        tour.iter().filter(|_| improve).for_each(|&node| self.wake(node));
+        tour.iter()
+            .filter(|_| improve)
+            .for_each(|&node| self.wake(node));
         self.order = Order::new(tour);
         self.descend();
         self.order.commit();
@@ -92,11 +96,16 @@ impl LinKernighan {
     /// Kicks the tour and repairs it. The result stays unless it is heavier.
     pub fn kick(&mut self) {
         self.steps += 50;
-        let (before, Some(cuts)) = (self.weight, self.choose_cuts()) else { return };
+        let (before, Some(cuts)) = (self.weight, self.choose_cuts()) else {
+            return;
+        };
         let after = cuts.map(|node| self.order.beside(node, true));
         for at in 0..4 {
-            self.weight += self.weights.at(cuts[at], after[(at + 2) % 4]) - self.weights.at(cuts[at], after[at]);
-            [cuts[at], after[at]].into_iter().for_each(|node| self.wake(node));
+            self.weight += self.weights.at(cuts[at], after[(at + 2) % 4])
+                - self.weights.at(cuts[at], after[at]);
+            [cuts[at], after[at]]
+                .into_iter()
+                .for_each(|node| self.wake(node));
         }
         self.order.reverse(after[0], cuts[3], true);
         (0..3).for_each(|at| self.order.reverse(cuts[at + 1], after[at], true));
@@ -129,9 +138,13 @@ impl LinKernighan {
             cuts[at] = node;
         }
         cuts.sort_unstable_by_key(|&node| self.order.distance(first, node, true));
-        let is_forced = |node: &u32| self.weights.at(*node, self.order.beside(*node, true)) == -i64::from(BARRED);
-        (n >= MIN_NODES && cuts.windows(2).all(|pair| pair[0] != pair[1]) && !cuts.iter().any(is_forced))
-            .then_some(cuts)
+        let is_forced = |node: &u32| {
+            self.weights.at(*node, self.order.beside(*node, true)) == -i64::from(BARRED)
+        };
+        (n >= MIN_NODES
+            && cuts.windows(2).all(|pair| pair[0] != pair[1])
+            && !cuts.iter().any(is_forced))
+        .then_some(cuts)
     }
 
     fn wake(&mut self, node: u32) {
@@ -143,7 +156,8 @@ impl LinKernighan {
     fn descend(&mut self) {
         while let Some(node) = self.pending.pop_front() {
             self.is_pending[node as usize] = false;
-            if self.improve(node, true) || (self.weights.is_symmetric && self.improve(node, false)) {
+            if self.improve(node, true) || (self.weights.is_symmetric && self.improve(node, false))
+            {
                 while let Some(touched) = self.touched.pop() {
                     self.wake(touched);
                 }
@@ -159,7 +173,9 @@ impl LinKernighan {
         self.touched.clear();
         self.touched.extend([t1, t2]);
         for depth in 1..=MAX_DEPTH {
-            let Some(step) = self.best_step(t1, t2, gain, forward) else { break };
+            let Some(step) = self.best_step(t1, t2, gain, forward) else {
+                break;
+            };
             let [t3, t4, t5, t6] = step.t;
             let closed = step.gain - self.weights.at(t1, t6);
             if closed <= 0 && depth == MAX_DEPTH {
@@ -171,7 +187,9 @@ impl LinKernighan {
                 Kind::SwapSegments => &[(t2, t3), (t3, t6), (t5, t2)],
                 Kind::ReverseSegments => &[(t2, t6), (t5, t3)],
             };
-            reversals.iter().for_each(|&(first, last)| self.order.reverse(first, last, forward));
+            reversals
+                .iter()
+                .for_each(|&(first, last)| self.order.reverse(first, last, forward));
             self.touched.extend(step.t);
             if closed > 0 {
                 self.weight -= closed;
@@ -187,15 +205,24 @@ impl LinKernighan {
     /// The first step that closes with a gain, or else the one that leaves the greatest gain open.
     fn best_step(&mut self, t1: u32, t2: u32, gain: i64, forward: bool) -> Option<Step> {
         let (order, weights, symmetric) = (&self.order, &self.weights, self.weights.is_symmetric);
-        let was_added = |a: u32, b: u32| self.added.iter().any(|&edge| edge == (a, b) || edge == (b, a));
+        let was_added = |a: u32, b: u32| {
+            self.added
+                .iter()
+                .any(|&edge| edge == (a, b) || edge == (b, a))
+        };
         let (mut best, after_t2): (Option<Step>, u32) = (None, order.beside(t2, forward));
-        for &(t3, joining) in self.candidates[t2 as usize].iter().take_while(|candidate| i64::from(candidate.1) < gain)
+        for &(t3, joining) in self.candidates[t2 as usize]
+            .iter()
+            .take_while(|candidate| i64::from(candidate.1) < gain)
         {
             if t3 == t1 || (symmetric && t3 == after_t2) {
                 continue;
             }
             let to_t3 = order.distance(t2, t3, forward);
-            for onward in [false, true].into_iter().filter(|&onward| onward || symmetric) {
+            for onward in [false, true]
+                .into_iter()
+                .filter(|&onward| onward || symmetric)
+            {
                 let t4 = order.beside(t3, onward == forward);
                 let gain = gain - i64::from(joining) + weights.at(t3, t4);
                 self.steps += 6;
@@ -203,11 +230,16 @@ impl LinKernighan {
                     continue;
                 }
                 if !onward && gain > weights.at(t1, t4) {
-                    return Some(Step { t: [t3, t4, t3, t4], kind: Kind::TwoOpt, gain });
+                    return Some(Step {
+                        t: [t3, t4, t3, t4],
+                        kind: Kind::TwoOpt,
+                        gain,
+                    });
                 }
                 let other_side = order.beside(t4, onward == forward);
-                for &(t5, joining) in
-                    self.candidates[t4 as usize].iter().take_while(|candidate| i64::from(candidate.1) < gain)
+                for &(t5, joining) in self.candidates[t4 as usize]
+                    .iter()
+                    .take_while(|candidate| i64::from(candidate.1) < gain)
                 {
                     self.steps += 4;
                     if t5 == t3 || t5 == other_side {
@@ -224,15 +256,23 @@ impl LinKernighan {
                     };
                     for &(ahead, kind) in ways.iter().filter(|_| t5 != t1) {
                         let t6 = order.beside(t5, ahead == forward);
-                        let step =
-                            Step { t: [t3, t4, t5, t6], kind, gain: gain - i64::from(joining) + weights.at(t5, t6) };
+                        let step = Step {
+                            t: [t3, t4, t5, t6],
+                            kind,
+                            gain: gain - i64::from(joining) + weights.at(t5, t6),
+                        };
                         if step.gain > weights.at(t1, t6) {
                             return Some(step);
                         }
                         let can_go_on = || {
-                            self.candidates[t6 as usize].first().is_some_and(|nearest| i64::from(nearest.1) < step.gain)
+                            self.candidates[t6 as usize]
+                                .first()
+                                .is_some_and(|nearest| i64::from(nearest.1) < step.gain)
                         };
-                        if best.is_none_or(|best| step.gain > best.gain) && can_go_on() && !was_added(t5, t6) {
+                        if best.is_none_or(|best| step.gain > best.gain)
+                            && can_go_on()
+                            && !was_added(t5, t6)
+                        {
                             best = Some(step);
                         }
                     }

@@ -14,7 +14,10 @@ pub use weights::Weights;
 /// The successor of each node, for a cycle given as its nodes in order.
 pub fn successors(order: &[u32]) -> Vec<usize> {
     let mut successors = vec![0; order.len()];
-    order.iter().zip(order.iter().cycle().skip(1)).for_each(|(&node, &next)| successors[node as usize] = next as usize);
+    order
+        .iter()
+        .zip(order.iter().cycle().skip(1))
+        .for_each(|(&node, &next)| successors[node as usize] = next as usize);
     successors
 }
 
@@ -22,7 +25,10 @@ pub fn successors(order: &[u32]) -> Vec<usize> {
 pub fn order_from(successors: &[usize], start: usize) -> Vec<u32> {
     let rest = std::iter::successors(Some(successors[start]), |&node| Some(successors[node]))
         .take_while(|&node| node != start);
-    std::iter::once(start).chain(rest).map(|node| node as u32).collect()
+    std::iter::once(start)
+        .chain(rest)
+        .map(|node| node as u32)
+        .collect()
 }
 
 #[cfg(test)]

@@ -14,12 +14,23 @@ pub struct Order {
 impl Order {
     pub fn new(nodes: Vec<u32>) -> Self {
         let mut place = vec![0; nodes.len()];
-        nodes.iter().zip(0..).for_each(|(&node, at)| place[node as usize] = at);
-        Self { nodes, place, ..Self::default() }
+        nodes
+            .iter()
+            .zip(0..)
+            .for_each(|(&node, at)| place[node as usize] = at);
+        Self {
+            nodes,
+            place,
+            ..Self::default()
+        }
     }
 
     pub fn nodes(&self) -> Vec<u32> {
-        if self.is_mirrored { self.nodes.iter().rev().copied().collect() } else { self.nodes.clone() }
+        if self.is_mirrored {
+            self.nodes.iter().rev().copied().collect()
+        } else {
+            self.nodes.clone()
+        }
     }
 
     /// The node after `node`, or before it.
@@ -38,23 +49,46 @@ impl Order {
     /// The number of steps from `from` to `to`.
     #[inline]
     pub fn distance(&self, from: u32, to: u32, forward: bool) -> u32 {
-        let (from, to) = if forward != self.is_mirrored { (from, to) } else { (to, from) };
+        let (from, to) = if forward != self.is_mirrored {
+            (from, to)
+        } else {
+            (to, from)
+        };
         let (from, to) = (self.place[from as usize], self.place[to as usize]);
-        if to >= from { to - from } else { to + self.nodes.len() as u32 - from }
+        if to >= from {
+            to - from
+        } else {
+            to + self.nodes.len() as u32 - from
+        }
     }
 
     /// Reverses the path that leads from `first` to `last` in the given direction.
     pub fn reverse(&mut self, first: u32, last: u32, forward: bool) {
-        let (first, last) = if forward { (first, last) } else { (last, first) };
+        let (first, last) = if forward {
+            (first, last)
+        } else {
+            (last, first)
+        };
         self.reverse_forward(first, last);
         self.log.push((last, first));
     }
 
     fn reverse_forward(&mut self, first: u32, last: u32) {
         let n = self.nodes.len();
-        let (first, last) = if self.is_mirrored { (last, first) } else { (first, last) };
-        let (mut left, mut right) = (self.place[first as usize] as usize, self.place[last as usize] as usize);
-        let mut length = if right >= left { right - left } else { right + n - left } + 1;
+        let (first, last) = if self.is_mirrored {
+            (last, first)
+        } else {
+            (first, last)
+        };
+        let (mut left, mut right) = (
+            self.place[first as usize] as usize,
+            self.place[last as usize] as usize,
+        );
+        let mut length = if right >= left {
+            right - left
+        } else {
+            right + n - left
+        } + 1;
         if 2 * length > n {
             (left, right, length) = ((right + 1) % n, (left + n - 1) % n, n - length);
             self.is_mirrored ^= true;

@@ -49,8 +49,9 @@ impl TimedSearch {
         let mut waiting: Vec<usize> = windows.customers().collect();
         waiting.sort_by_key(|&node| (windows.late[node], windows.early[node]));
         let mut order = vec![depot];
-        while let Some(at) =
-            waiting.iter().position(|&node| !waiting.iter().any(|&other| windows.precedes(other, node)))
+        while let Some(at) = waiting
+            .iter()
+            .position(|&node| !waiting.iter().any(|&other| windows.precedes(other, node)))
         {
             order.push(waiting.remove(at) as u32);
         }
@@ -73,12 +74,17 @@ impl TimedSearch {
         };
         let legs = || {
             search.order.windows(2).take(n - 1).map(|pair| {
-                (search.weights.at(pair[0], pair[1]), search.windows.travel.at(pair[0] as usize, pair[1] as usize))
+                (
+                    search.weights.at(pair[0], pair[1]),
+                    search.windows.travel.at(pair[0] as usize, pair[1] as usize),
+                )
             })
         };
         let (weight, time) = legs()
             .filter(|leg| leg.0 < 1 << 28)
-            .fold((1.0, 1.0), |sum, leg| (sum.0 + leg.0.abs() as f64, sum.1 + leg.1.abs() as f64));
+            .fold((1.0, 1.0), |sum, leg| {
+                (sum.0 + leg.0.abs() as f64, sum.1 + leg.1.abs() as f64)
+            });
         search.least_price = 0.2 * if counts_time { 1.0 } else { weight / time };
         search.price = 20.0 * search.least_price;
         search.refresh();
@@ -102,17 +108,21 @@ impl TimedSearch {
             self.shake();
             self.descend();
             let after = self.prefix[self.order.len() - 1];
-            let tolerance =
-                -self.random.f64().ln() * 0.15 * self.base_cost(before).abs().min(1e8) / self.order.len() as f64;
+            let tolerance = -self.random.f64().ln() * 0.15 * self.base_cost(before).abs().min(1e8)
+                / self.order.len() as f64;
             if self.cost(after) > self.cost(before) + tolerance {
                 self.order = kept;
                 self.refresh();
             }
             let is_late = self.prefix[self.order.len() - 1].warp > 0.0;
-            self.price =
-                (self.price * if is_late { 1.02 } else { 0.99 }).clamp(self.least_price, 1e4 * self.least_price);
+            self.price = (self.price * if is_late { 1.02 } else { 0.99 })
+                .clamp(self.least_price, 1e4 * self.least_price);
             self.idle += 1;
-            if let Some((_, best)) = self.best.as_ref().filter(|_| self.idle.is_multiple_of(30 * self.order.len())) {
+            if let Some((_, best)) = self
+                .best
+                .as_ref()
+                .filter(|_| self.idle.is_multiple_of(30 * self.order.len()))
+            {
                 self.order.clone_from(best);
                 self.refresh();
             }
@@ -122,7 +132,10 @@ impl TimedSearch {
 
     fn single(&self, at: usize) -> Span {
         let node = self.order[at];
-        let (early, late) = (self.windows.early[node as usize] as f64, self.windows.late[node as usize] as f64);
+        let (early, late) = (
+            self.windows.early[node as usize] as f64,
+            self.windows.late[node as usize] as f64,
+        );
         let (earliest, latest) = if at == 0 {
             (early, early)
         } else if at + 1 == self.order.len() {
@@ -130,14 +143,25 @@ impl TimedSearch {
         } else {
             (early, late)
         };
-        Span { first: node, last: node, weight: 0, duration: 0.0, warp: 0.0, earliest, latest }
+        Span {
+            first: node,
+            last: node,
+            weight: 0,
+            duration: 0.0,
+            warp: 0.0,
+            earliest,
+            latest,
+        }
     }
 
     #[inline]
     fn join(&self, a: Span, b: Span) -> Span {
         let leg = (self.windows.travel.at(a.last as usize, b.first as usize) as f64).max(-1e15);
         let shift = a.duration - a.warp + leg;
-        let (wait, warp) = ((b.earliest - shift - a.latest).max(0.0), (a.earliest + shift - b.latest).max(0.0));
+        let (wait, warp) = (
+            (b.earliest - shift - a.latest).max(0.0),
+            (a.earliest + shift - b.latest).max(0.0),
+        );
         Span {
             first: a.first,
             last: b.last,
@@ -152,7 +176,11 @@ impl TimedSearch {
     /// Where time is the cost, the weight only breaks ties and keeps the tour off barred arcs.
     #[inline]
     fn base_cost(&self, tour: Span) -> f64 {
-        if self.counts_time { tour.duration + 0.01 * tour.weight as f64 } else { tour.weight as f64 }
+        if self.counts_time {
+            tour.duration + 0.01 * tour.weight as f64
+        } else {
+            tour.weight as f64
+        }
     }
 
     #[inline]
@@ -170,17 +198,26 @@ impl TimedSearch {
         }
         self.steps += 8 * last as u64;
         let tour = self.prefix[last];
-        if tour.warp == 0.0 && self.best.as_ref().is_none_or(|best| self.base_cost(tour) < best.0) {
+        if tour.warp == 0.0
+            && self
+                .best
+                .as_ref()
+                .is_none_or(|best| self.base_cost(tour) < best.0)
+        {
             (self.best, self.idle) = (Some((self.base_cost(tour), self.order.clone())), 0);
         }
     }
 
     fn precedes(&self, a: usize, b: usize) -> bool {
-        self.windows.precedes(self.order[a] as usize, self.order[b] as usize)
+        self.windows
+            .precedes(self.order[a] as usize, self.order[b] as usize)
     }
 
     fn wake_around(&mut self, places: &[usize]) {
-        for at in places.iter().flat_map(|&at| at.saturating_sub(2)..(at + 2).min(self.order.len())) {
+        for at in places
+            .iter()
+            .flat_map(|&at| at.saturating_sub(2)..(at + 2).min(self.order.len()))
+        {
             self.is_awake[self.order[at] as usize] = true;
         }
     }
@@ -188,11 +225,17 @@ impl TimedSearch {
     /// Moves a few nodes near one place as far as their precedences allow.
     fn shake(&mut self) {
         let last = self.order.len() - 1;
-        let first_late = self.prefix.iter().position(|span| span.warp > 0.0).filter(|_| self.random.bool());
+        let first_late = self
+            .prefix
+            .iter()
+            .position(|span| span.warp > 0.0)
+            .filter(|_| self.random.bool());
         let centre = first_late.unwrap_or_else(|| self.random.usize(1..last));
         let radius = self.random.usize(3..20);
         for _ in 0..self.random.usize(2..8) {
-            let mut at = self.random.usize(centre.saturating_sub(radius).max(1)..(centre + radius).min(last));
+            let mut at = self
+                .random
+                .usize(centre.saturating_sub(radius).max(1)..(centre + radius).min(last));
             let (from, forward) = (at, self.random.bool());
             for _ in 0..self.random.usize(1..=radius) {
                 let pair = if forward { at } else { at - 1 };
@@ -225,11 +268,16 @@ impl TimedSearch {
         let now = self.cost(self.prefix[last]);
         // A move turns `from..to` round, or rotates it to start at `middle`.
         let (mut best, mut best_cost, mut tried) = (None, now - 1e-9 * now.abs() - 1e-6, 0);
-        let mut consider = |from: usize, changed: &dyn Fn() -> Span, weight: i64, to: usize, middle: Option<usize>| {
+        let mut consider = |from: usize,
+                            changed: &dyn Fn() -> Span,
+                            weight: i64,
+                            to: usize,
+                            middle: Option<usize>| {
             tried += 1;
             let (before, after) = (self.prefix[from - 1], self.suffix[to]);
             if self.counts_time
-                || ((before.weight + weight + after.weight) as f64) + self.price * (before.warp + after.warp)
+                || ((before.weight + weight + after.weight) as f64)
+                    + self.price * (before.warp + after.warp)
                     < best_cost
             {
                 let cost = self.cost(self.join(self.join(before, changed()), after));
@@ -248,34 +296,50 @@ impl TimedSearch {
         let mut segment = self.single(at);
         for end in at + 1..=(at + MAX_SEGMENT).min(last) {
             let mut passed: Option<Span> = None;
-            for other in
-                (end..last.min(end + REACH)).take_while(|&other| !(at..end).any(|own| self.precedes(own, other)))
+            for other in (end..last.min(end + REACH))
+                .take_while(|&other| !(at..end).any(|own| self.precedes(own, other)))
             {
-                let span =
-                    *passed.insert(passed.map_or(self.single(other), |span| self.join(span, self.single(other))));
-                consider(at, &|| self.join(span, segment), link(at, span, segment, other + 1), other + 1, Some(end));
+                let span = *passed.insert(passed.map_or(self.single(other), |span| {
+                    self.join(span, self.single(other))
+                }));
+                consider(
+                    at,
+                    &|| self.join(span, segment),
+                    link(at, span, segment, other + 1),
+                    other + 1,
+                    Some(end),
+                );
             }
             passed = None;
             for other in (at.saturating_sub(REACH).max(1)..at)
                 .rev()
                 .take_while(|&other| !(at..end).any(|own| self.precedes(other, own)))
             {
-                let span =
-                    *passed.insert(passed.map_or(self.single(other), |span| self.join(self.single(other), span)));
-                consider(other, &|| self.join(segment, span), link(other, segment, span, end), end, Some(at));
+                let span = *passed.insert(passed.map_or(self.single(other), |span| {
+                    self.join(self.single(other), span)
+                }));
+                consider(
+                    other,
+                    &|| self.join(segment, span),
+                    link(other, segment, span, end),
+                    end,
+                    Some(at),
+                );
             }
             segment = self.join(segment, self.single(end));
         }
         let mut turned = self.single(at);
-        for other in
-            (at + 1..last.min(at + REACH)).take_while(|&other| !(at..other).any(|own| self.precedes(own, other)))
+        for other in (at + 1..last.min(at + REACH))
+            .take_while(|&other| !(at..other).any(|own| self.precedes(own, other)))
         {
             let weight = link(at, self.single(other), turned, other + 1);
             turned = self.join(self.single(other), turned);
             consider(at, &|| turned, weight, other + 1, None);
         }
         self.steps += 10 * tried + 20;
-        let Some((from, middle, to)) = best else { return false };
+        let Some((from, middle, to)) = best else {
+            return false;
+        };
         self.wake_around(&[from, middle.unwrap_or(from), to]);
         match middle {
             Some(middle) => self.order[from..to].rotate_left(middle - from),

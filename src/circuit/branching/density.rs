@@ -8,14 +8,25 @@ use crate::model::IntSet;
 use crate::relax::{Link, density};
 
 /// The live arcs, and their densities from assignments and trees, and from walks if those are wanted.
-pub fn densities(state: &mut State, network: &Network, with_walks: bool) -> (Vec<Link>, Vec<Vec<f64>>) {
+pub fn densities(
+    state: &mut State,
+    network: &Network,
+    with_walks: bool,
+) -> (Vec<Link>, Vec<Vec<f64>>) {
     let (graph, n) = (&network.graph, network.graph.len());
     let arcs: Vec<Link> = graph
         .arcs(state)
-        .map(|(tail, head)| Link { tail: tail as u32, head: head as u32, cost: network.costs.at(tail, head) })
+        .map(|(tail, head)| Link {
+            tail: tail as u32,
+            head: head as u32,
+            cost: network.costs.at(tail, head),
+        })
         .collect();
     state.spend(n * n * (20 + n / 8) + 60 * arcs.len());
-    let mut all = vec![density::from_assignments(n, &arcs), density::from_trees(n, &arcs)];
+    let mut all = vec![
+        density::from_assignments(n, &arcs),
+        density::from_trees(n, &arcs),
+    ];
     all.extend(with_walks.then(|| density::from_walks(n, &arcs)));
     (arcs, all)
 }
@@ -24,10 +35,19 @@ pub fn densities(state: &mut State, network: &Network, with_walks: bool) -> (Vec
 pub fn choose(state: &mut State, network: &Network, mean: bool, with_walks: bool) -> Option<Atom> {
     let (arcs, all) = densities(state, network, with_walks);
     let score = |at: usize| {
-        all.iter().map(|densities| densities[at]).fold(0.0, if mean { std::ops::Add::add } else { f64::max })
+        all.iter()
+            .map(|densities| densities[at])
+            .fold(0.0, if mean { std::ops::Add::add } else { f64::max })
     };
-    let atom = |at: usize| network.graph.arc(arcs[at].tail as usize, arcs[at].head as usize);
-    (0..arcs.len()).filter(|&at| state.is_open(atom(at))).max_by(|&a, &b| score(a).total_cmp(&score(b))).map(atom)
+    let atom = |at: usize| {
+        network
+            .graph
+            .arc(arcs[at].tail as usize, arcs[at].head as usize)
+    };
+    (0..arcs.len())
+        .filter(|&at| state.is_open(atom(at)))
+        .max_by(|&a, &b| score(a).total_cmp(&score(b)))
+        .map(atom)
 }
 
 /// Removes the arcs that are not among the `kept` densest at their tail or head by any relaxation, where `kept` is a
@@ -41,8 +61,17 @@ pub struct Sparsifier {
 
 impl Sparsifier {
     pub fn post(engine: &mut Engine, network: Rc<Network>) -> Var {
-        let kept = engine.state.new_var(&IntSet::range(1, network.graph.len() as i64));
-        engine.add(Self { network, kept, ranked: Vec::new() }, [kept.on(Events::MAX)]);
+        let kept = engine
+            .state
+            .new_var(&IntSet::range(1, network.graph.len() as i64));
+        engine.add(
+            Self {
+                network,
+                kept,
+                ranked: Vec::new(),
+            },
+            [kept.on(Events::MAX)],
+        );
         kept
     }
 }
@@ -63,11 +92,20 @@ impl Propagator for Sparsifier {
             self.ranked = density::ranks(&arcs, &all)
                 .into_iter()
                 .zip(&arcs)
-                .map(|(rank, arc)| (rank, self.network.graph.arc(arc.tail as usize, arc.head as usize)))
+                .map(|(rank, arc)| {
+                    (
+                        rank,
+                        self.network.graph.arc(arc.tail as usize, arc.head as usize),
+                    )
+                })
                 .collect();
-            self.ranked.sort_by_key(|&(rank, _)| std::cmp::Reverse(rank));
+            self.ranked
+                .sort_by_key(|&(rank, _)| std::cmp::Reverse(rank));
         }
-        let mut dropped = self.ranked.iter().take_while(|(rank, _)| i64::from(*rank) > kept);
+        let mut dropped = self
+            .ranked
+            .iter()
+            .take_while(|(rank, _)| i64::from(*rank) > kept);
         dropped.try_for_each(|&(rank, arc)| state.imply(!arc, &[self.kept.at_most(rank - 1)]))
     }
 }

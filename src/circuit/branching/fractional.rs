@@ -36,22 +36,38 @@ impl Fractional {
         let (is_current, limit) = (bound.is_current(state), bound.limit(state));
         let lp = bound.lp.as_mut()?;
         let open: Vec<usize> = (0..lp.core().len())
-            .filter(|&column| lp.values()[column] > 1e-4 && network.is_open(state, lp.core()[column]))
+            .filter(|&column| {
+                lp.values()[column] > 1e-4 && network.is_open(state, lp.core()[column])
+            })
             .collect();
-        let fractional: Vec<usize> =
-            open.iter().copied().filter(|&column| is_fractional(lp.values()[column])).collect();
+        let fractional: Vec<usize> = open
+            .iter()
+            .copied()
+            .filter(|&column| is_fractional(lp.values()[column]))
+            .collect();
         let (column, goes_up) = match is_current && !fractional.is_empty() {
             true => self.probe(lp, fractional, limit),
-            false => (open.into_iter().max_by(|&a, &b| lp.values()[a].total_cmp(&lp.values()[b]))?, true),
+            false => (
+                open.into_iter()
+                    .max_by(|&a, &b| lp.values()[a].total_cmp(&lp.values()[b]))?,
+                true,
+            ),
         };
         let (link, (min, max)) = (lp.core()[column], network.range(state, lp.core()[column]));
-        let atom = network.at_least(state, link, ((lp.values()[column] - 1e-4).ceil() as u8).clamp(min + 1, max));
+        let atom = network.at_least(
+            state,
+            link,
+            ((lp.values()[column] - 1e-4).ceil() as u8).clamp(min + 1, max),
+        );
         state.spend(lp.take_steps());
         Some(if goes_up { atom } else { !atom })
     }
 
     fn estimate(&self, link: Link, value: f64) -> f64 {
-        let rates = self.history.get(&(link.tail, link.head)).unwrap_or(&self.mean);
+        let rates = self
+            .history
+            .get(&(link.tail, link.head))
+            .unwrap_or(&self.mean);
         score([0, 1].map(|side| (rates[side] + 1e-2) * changes(value)[side]))
     }
 
@@ -59,9 +75,13 @@ impl Fractional {
     fn probe(&mut self, lp: &mut Lp, columns: Vec<usize>, limit: i128) -> (usize, bool) {
         // Before anything is known, long links tend to matter more.
         let length = |column: usize| (lp.core()[column].cost as f64).abs() + 1.0;
-        let typical = columns.iter().map(|&column| length(column)).sum::<f64>() / columns.len() as f64;
+        let typical =
+            columns.iter().map(|&column| length(column)).sum::<f64>() / columns.len() as f64;
         let prior = |column: usize| {
-            if self.history.contains_key(&(lp.core()[column].tail, lp.core()[column].head)) {
+            if self
+                .history
+                .contains_key(&(lp.core()[column].tail, lp.core()[column].head))
+            {
                 1.0
             } else {
                 (length(column) / typical).clamp(0.3, 4.0)
@@ -69,14 +89,22 @@ impl Fractional {
         };
         let mut ranked: Vec<(f64, usize)> = columns
             .into_iter()
-            .map(|column| (prior(column) * self.estimate(lp.core()[column], lp.values()[column]), column))
+            .map(|column| {
+                (
+                    prior(column) * self.estimate(lp.core()[column], lp.values()[column]),
+                    column,
+                )
+            })
             .collect();
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
         lp.start_probing();
         let (mut best, mut idle) = ((f64::MIN, ranked[0].1, true), 0);
         for (_, column) in ranked.into_iter().take(MAX_PROBES) {
-            let (link, value, gains) =
-                (lp.core()[column], lp.values()[column], lp.probe(column, limit, PIVOTS_PER_PROBE));
+            let (link, value, gains) = (
+                lp.core()[column],
+                lp.values()[column],
+                lp.probe(column, limit, PIVOTS_PER_PROBE),
+            );
             let rates = [0, 1].map(|side| gains[side] / changes(value)[side].max(0.05));
             let known = self.history.entry((link.tail, link.head)).or_insert(rates);
             *known = [0, 1].map(|side| 0.6 * known[side] + 0.4 * rates[side]);

@@ -26,7 +26,9 @@ impl Guided {
         state.spend(5 * hints.len());
         let open = |is_used: bool| {
             let state = &*state;
-            hints.iter().filter(move |hint| (hint.value > 0.5) == is_used && network.is_open(state, hint.link))
+            hints.iter().filter(move |hint| {
+                (hint.value > 0.5) == is_used && network.is_open(state, hint.link)
+            })
         };
         let by_regret = |a: &&Hint, b: &&Hint| a.regret.total_cmp(&b.regret);
         let (link, enforces) = match branching {
@@ -44,7 +46,9 @@ impl Guided {
             }
             Branching::LastConflict => {
                 let at = |node: u32| {
-                    open(true).filter(move |hint| hint.link.tail == node || hint.link.head == node).max_by(by_regret)
+                    open(true)
+                        .filter(move |hint| hint.link.tail == node || hint.link.head == node)
+                        .max_by(by_regret)
                 };
                 (
                     self.last
@@ -54,7 +58,10 @@ impl Guided {
                     true,
                 )
             }
-            _ => (open(true).max_by(by_regret)?.link, branching == Branching::EnforceMaxRc),
+            _ => (
+                open(true).max_by(by_regret)?.link,
+                branching == Branching::EnforceMaxRc,
+            ),
         };
         self.last = Some(link);
         let atom = network.at_least(state, link, network.range(state, link).0 + 1);

@@ -26,8 +26,20 @@ pub struct ArcBrancher {
 }
 
 impl ArcBrancher {
-    pub fn new(network: Rc<Network>, guide: Rc<Guide>, branching: Branching, depots: Vec<usize>) -> Self {
-        Self { network, guide, branching, depots, fractional: Default::default(), guided: Default::default() }
+    pub fn new(
+        network: Rc<Network>,
+        guide: Rc<Guide>,
+        branching: Branching,
+        depots: Vec<usize>,
+    ) -> Self {
+        Self {
+            network,
+            guide,
+            branching,
+            depots,
+            fractional: Default::default(),
+            guided: Default::default(),
+        }
     }
 
     /// `None` once the path from the depot is closed.
@@ -38,24 +50,38 @@ impl ArcBrancher {
     /// `None` once all successors are fixed.
     pub fn choose(&mut self, state: &mut State) -> Option<Atom> {
         let (network, guide) = (&*self.network, &*self.guide);
-        let member = guide.members.borrow().iter().copied().find(|&atom| state.is_open(atom));
+        let member = guide
+            .members
+            .borrow()
+            .iter()
+            .copied()
+            .find(|&atom| state.is_open(atom));
         let chosen = match self.branching {
             Branching::Auto if member.is_some() => member,
             Branching::Auto | Branching::Fractional if guide.lp.borrow().strong_count() > 0 => {
                 self.fractional.choose(state, network, guide)
             }
             Branching::Auto | Branching::Fractional => {
-                self.guided.choose(state, network, guide, Branching::LastConflict)
+                self.guided
+                    .choose(state, network, guide, Branching::LastConflict)
             }
-            Branching::Sparse | Branching::Pesant => sparse::split(state, network, self.branching == Branching::Pesant),
+            Branching::Sparse | Branching::Pesant => {
+                sparse::split(state, network, self.branching == Branching::Pesant)
+            }
             Branching::EnforceSparse => sparse::enforce(state, network),
             Branching::MaxRegret => sparse::max_regret(state, network),
-            Branching::MaxDensity | Branching::MeanDensity => {
-                density::choose(state, network, self.branching == Branching::MeanDensity, false)
-            }
-            Branching::MaxDensityWalks | Branching::MeanDensityWalks => {
-                density::choose(state, network, self.branching == Branching::MeanDensityWalks, true)
-            }
+            Branching::MaxDensity | Branching::MeanDensity => density::choose(
+                state,
+                network,
+                self.branching == Branching::MeanDensity,
+                false,
+            ),
+            Branching::MaxDensityWalks | Branching::MeanDensityWalks => density::choose(
+                state,
+                network,
+                self.branching == Branching::MeanDensityWalks,
+                true,
+            ),
             by_regret => self.guided.choose(state, network, guide, by_regret),
         };
         // When all edges are settled, their directions are still open.

@@ -28,11 +28,17 @@ pub struct Extras {
 }
 
 pub fn post(engine: &mut Engine, target: Target, extras: Extras) {
-    let (triggers, leads, n) = (target.triggers(), target.guide.claim(&target.network), target.network.len());
+    let (triggers, leads, n) = (
+        target.triggers(),
+        target.guide.claim(&target.network),
+        target.network.len(),
+    );
     let mut pool = Pool::new(n, target.network.degrees.is_directed());
     pool.keep(extras.known);
     let bound = Rc::new(RefCell::new(LpBound {
-        constant: target.network.constant(&engine.state, &target.network.costs),
+        constant: target
+            .network
+            .constant(&engine.state, &target.network.costs),
         target: target.clone(),
         leads,
         lp: None,
@@ -96,15 +102,18 @@ impl LpBound {
     /// Whether the LP's solution is optimal for the current domains.
     pub fn is_current(&mut self, state: &State) -> bool {
         let range = |link: Link| self.target.network.range(state, link);
-        let is_current = self.lp.as_mut().is_some_and(|lp| lp.set_ranges(range)) && self.solved_for.is_some();
+        let is_current =
+            self.lp.as_mut().is_some_and(|lp| lp.set_ranges(range)) && self.solved_for.is_some();
         self.solved_for = self.solved_for.filter(|_| is_current);
         is_current
     }
 
     /// Adds violated cuts, and says whether there were any.
     fn cut(&mut self, lp: &mut Lp, effort: Effort) -> bool {
-        let support =
-            Support::new(self.target.network.len(), lp.core().iter().copied().zip(lp.values().iter().copied()));
+        let support = Support::new(
+            self.target.network.len(),
+            lp.core().iter().copied().zip(lp.values().iter().copied()),
+        );
         let mut found = self.pool.violated(&support);
         let wanted = 10 + support.len() / 5;
         if found.len() < wanted / 3 {
@@ -124,7 +133,11 @@ impl LpBound {
     fn optimise(&mut self, lp: &mut Lp, state: &State, limit: i128) -> Proof {
         let (network, is_root) = (self.target.network.clone(), state.level() == 0);
         let range = |link: Link| network.range(state, link);
-        let mut progress = if is_root { std::mem::take(&mut self.root) } else { Progress::default() };
+        let mut progress = if is_root {
+            std::mem::take(&mut self.root)
+        } else {
+            Progress::default()
+        };
         let (mut rounds, mut is_done) = (0, false);
         progress.is_finished = false;
         let proof = loop {
@@ -135,7 +148,8 @@ impl LpBound {
             if !is_done {
                 let (window, share) = if is_root { (5, 0.02) } else { (1, 0.05) };
                 progress.is_finished |=
-                    progress.has_stalled(lp.objective(), limit as f64, window, share) && (!is_root || rounds > 1);
+                    progress.has_stalled(lp.objective(), limit as f64, window, share)
+                        && (!is_root || rounds > 1);
                 let effort = if is_whole {
                     Effort::Essential
                 } else if is_root {
@@ -143,15 +157,18 @@ impl LpBound {
                 } else {
                     Effort::Quick
                 };
-                let may_cut =
-                    (!is_root || rounds <= ROUNDS_PER_TURN || !self.leads) && (is_whole || !progress.is_finished);
+                let may_cut = (!is_root || rounds <= ROUNDS_PER_TURN || !self.leads)
+                    && (is_whole || !progress.is_finished);
                 if may_cut && self.cut(lp, effort) {
                     continue;
                 }
                 progress.is_finished |= may_cut;
             }
             let proof = lp.prove(range, limit, is_root);
-            if proof.bound > limit << FRACTION_BITS || rounds > MAX_ROUNDS || !lp.price(&proof, range) {
+            if proof.bound > limit << FRACTION_BITS
+                || rounds > MAX_ROUNDS
+                || !lp.price(&proof, range)
+            {
                 break proof;
             }
             is_done = false;
@@ -160,7 +177,10 @@ impl LpBound {
             }
         };
         if is_root {
-            self.target.guide.wants_root.set(self.leads && !progress.is_finished && !is_done);
+            self.target
+                .guide
+                .wants_root
+                .set(self.leads && !progress.is_finished && !is_done);
             self.root = progress;
         }
         proof
@@ -193,9 +213,17 @@ impl LpBound {
             }
             let proof = self.optimise(&mut lp, state, limit);
             let least_total = self.constant - (-proof.bound >> FRACTION_BITS);
-            let verdict = Verdict { bound: proof.bound, limit: limit << FRACTION_BITS, least_total };
-            outcome =
-                reduced_costs::apply(state, &target, verdict, lp.links().zip(proof.reduced_costs.iter().copied()));
+            let verdict = Verdict {
+                bound: proof.bound,
+                limit: limit << FRACTION_BITS,
+                least_total,
+            };
+            outcome = reduced_costs::apply(
+                state,
+                &target,
+                verdict,
+                lp.links().zip(proof.reduced_costs.iter().copied()),
+            );
             self.solved_for = outcome.is_ok().then_some(limit);
             if self.leads && outcome.is_ok() {
                 let hint = |(column, (&link, &value)): (usize, (&Link, &f64))| Hint {
@@ -203,13 +231,20 @@ impl LpBound {
                     value,
                     regret: lp.reduced_cost(column).abs(),
                 };
-                target.guide.publish(is_root, lp.core().iter().zip(lp.values()).enumerate().map(hint));
+                target.guide.publish(
+                    is_root,
+                    lp.core().iter().zip(lp.values()).enumerate().map(hint),
+                );
             }
             if is_root && outcome.is_ok() {
                 lp.shrink(|link| range(state, link).1 > 0);
             }
         }
-        state.spend(lp.take_steps() + std::mem::take(&mut self.separator.steps) + std::mem::take(&mut self.pool.steps));
+        state.spend(
+            lp.take_steps()
+                + std::mem::take(&mut self.separator.steps)
+                + std::mem::take(&mut self.pool.steps),
+        );
         self.lp = Some(lp);
         outcome
     }

@@ -38,7 +38,11 @@ pub struct Target {
 
 impl Target {
     fn triggers(&self) -> Vec<Trigger> {
-        self.network.triggers().into_iter().chain([(-self.total).on_min()]).collect()
+        self.network
+            .triggers()
+            .into_iter()
+            .chain([(-self.total).on_min()])
+            .collect()
     }
 }
 
@@ -55,14 +59,30 @@ impl Pace {
         let n = target.network.len();
         if state.level() > 0 {
             let is_repeat = self.last_node.replace(state.node()) == Some(state.node());
-            let schedule = Schedule { max_steps: 20 + n / 5, patience: 4, first_size: 1.0, last_size: 0.01 };
+            let schedule = Schedule {
+                max_steps: 20 + n / 5,
+                patience: 4,
+                first_size: 1.0,
+                last_size: 0.01,
+            };
             return (!is_repeat || target.rounds == Rounds::Fixpoint).then_some(schedule);
         }
-        let now = (target.network.graph.arc_count(state), state.max(target.total));
-        if self.last_root.is_some_and(|(arcs, limit)| limit == now.1 && now.0 + arcs / 20 >= arcs) {
+        let now = (
+            target.network.graph.arc_count(state),
+            state.max(target.total),
+        );
+        if self
+            .last_root
+            .is_some_and(|(arcs, limit)| limit == now.1 && now.0 + arcs / 20 >= arcs)
+        {
             return None;
         }
         self.last_root = Some(now);
-        Some(Schedule { max_steps: 300 + 5 * n, patience: 10 + n / 8, first_size: 1.0, last_size: 0.001 })
+        Some(Schedule {
+            max_steps: 300 + 5 * n,
+            patience: 10 + n / 8,
+            first_size: 1.0,
+            last_size: 0.001,
+        })
     }
 }

@@ -25,10 +25,18 @@ pub fn apply(
     let (network, room) = (&target.network, verdict.limit - verdict.bound);
     let upper = state.upper(target.total);
     let explains = target.explains && state.needs_reasons();
-    let mut because = if explains { explain(state, target, links.clone(), -room - 1) } else { Vec::new() };
+    let mut because = if explains {
+        explain(state, target, links.clone(), -room - 1)
+    } else {
+        Vec::new()
+    };
     let mut store = |state: &mut State, extra: Atom| {
         because.push(extra);
-        if explains { state.store(&because) } else { Reason::DECISIONS }
+        if explains {
+            state.store(&because)
+        } else {
+            Reason::DECISIONS
+        }
     };
     if room < 0 {
         let reason = store(state, upper);
@@ -38,16 +46,19 @@ pub fn apply(
     state.post(target.total.at_least(verdict.least_total), reason)?;
     let reason = store(state, upper);
     let steepest = if network.has_depot() { 2 } else { 1 };
-    for (link, reduced) in
-        links.filter(|(_, reduced)| steepest * reduced.abs() > room && target.rounds != super::Rounds::None)
-    {
+    for (link, reduced) in links.filter(|(_, reduced)| {
+        steepest * reduced.abs() > room && target.rounds != super::Rounds::None
+    }) {
         let (min, max) = network.range(state, link);
         let steps = if reduced.abs() > room { 0 } else { 1 };
         if min + steps >= max {
             continue;
         }
         if reduced > 0 {
-            network.at_most(link, min + steps).into_iter().try_for_each(|atom| state.post(atom, reason))?;
+            network
+                .at_most(link, min + steps)
+                .into_iter()
+                .try_for_each(|atom| state.post(atom, reason))?;
         } else {
             let atom = network.at_least(state, link, max - steps);
             state.post(atom, reason)?;
@@ -79,5 +90,10 @@ fn explain(
         spare -= loss;
         spare < 0
     };
-    causes.into_iter().filter(is_needed).flat_map(|cause| cause.1).filter(|&atom| atom != Atom::TRUE).collect()
+    causes
+        .into_iter()
+        .filter(is_needed)
+        .flat_map(|cause| cause.1)
+        .filter(|&atom| atom != Atom::TRUE)
+        .collect()
 }

@@ -5,7 +5,9 @@ use std::rc::Rc;
 
 use super::Guide;
 use crate::circuit::Successors;
-use crate::engine::{Atom, Cell, Engine, Events, Outcome, Priority, Propagator, Signed, State, Var};
+use crate::engine::{
+    Atom, Cell, Engine, Events, Outcome, Priority, Propagator, Signed, State, Var,
+};
 use crate::graph::Matrix;
 use crate::relax::Scale;
 use crate::relax::subgradient::{self, Schedule};
@@ -28,16 +30,36 @@ pub fn post(
     guide: Rc<Guide>,
 ) {
     let n = graph.len();
-    let fits =
-        |(a, b): (usize, usize)| [&lengths, &costs].iter().all(|m| 2 * i128::from(m.at(a, b)).abs() <= MAX_ENTRY);
+    let fits = |(a, b): (usize, usize)| {
+        [&lengths, &costs]
+            .iter()
+            .all(|m| 2 * i128::from(m.at(a, b)).abs() <= MAX_ENTRY)
+    };
     if n > MAX_NODES || tours.len() > MAX_NODES || !graph.arcs(&engine.state).all(fits) {
         return;
     }
-    let loop_cost = |node: usize| if graph.has(&engine.state, node, node) { costs.at(node, node) } else { 0 };
+    let loop_cost = |node: usize| {
+        if graph.has(&engine.state, node, node) {
+            costs.at(node, node)
+        } else {
+            0
+        }
+    };
     let loops: Vec<i64> = (0..n).map(loop_cost).collect();
-    let labels = tours.iter().take(1).flat_map(|tour| tour.0.iter()).map(|member| member.var.on(Events::ANY));
-    let limits = tours.iter().map(|tour| Signed::from(tour.1)).chain([total]).map(|sum| (-sum).on_min());
-    let triggers: Vec<_> = labels.chain(limits).chain(graph.triggers(Events::FIXED)).collect();
+    let labels = tours
+        .iter()
+        .take(1)
+        .flat_map(|tour| tour.0.iter())
+        .map(|member| member.var.on(Events::ANY));
+    let limits = tours
+        .iter()
+        .map(|tour| Signed::from(tour.1))
+        .chain([total])
+        .map(|sum| (-sum).on_min());
+    let triggers: Vec<_> = labels
+        .chain(limits)
+        .chain(graph.triggers(Events::FIXED))
+        .collect();
     let dropped = tours.iter().map(|_| engine.state.new_cell(0)).collect();
     let bound = Subsets {
         graph,
@@ -114,37 +136,69 @@ impl Subsets {
                 length: self.lengths.at(tail, head),
                 cost: self.costs.at(tail, head) - self.loops[tail],
             };
-            let row = |tail: usize| (0..n).filter(|&head| is_live(tail, head)).map(|head| step(tail, head)).collect();
+            let row = |tail: usize| {
+                (0..n)
+                    .filter(|&head| is_live(tail, head))
+                    .map(|head| step(tail, head))
+                    .collect()
+            };
             let steps: Vec<Vec<Step>> = (0..n).map(row).collect();
             let start = members.iter().position(|&member| root.is_true(member));
-            subsets::enumerate(&steps, start, root.max(*length).min(crate::relax::IMPOSSIBLE), &mut allowance)
+            subsets::enumerate(
+                &steps,
+                start,
+                root.max(*length).min(crate::relax::IMPOSSIBLE),
+                &mut allowance,
+            )
         };
         let tables: Option<Vec<Vec<Subset>>> = self.tours.iter().map(table).collect();
-        state.spend(WORK_PER_PARTIAL * if tables.is_some() { granted - allowance } else { granted });
+        state.spend(
+            WORK_PER_PARTIAL
+                * if tables.is_some() {
+                    granted - allowance
+                } else {
+                    granted
+                },
+        );
         self.attempt = (4 * state.work(), (4 * granted).min(MAX_ALLOWANCE));
         self.tables = tables.map(|mut tables| {
-            let scale = Scale::new(tables.iter().flatten().map(|subset| subset.cost).chain([0]), tables.len());
-            tables.iter_mut().flatten().for_each(|subset| subset.cost = scale.weight(subset.cost));
+            let scale = Scale::new(
+                tables.iter().flatten().map(|subset| subset.cost).chain([0]),
+                tables.len(),
+            );
+            tables
+                .iter_mut()
+                .flatten()
+                .for_each(|subset| subset.cost = scale.weight(subset.cost));
             (tables, scale)
         });
     }
 
     /// The fixed arcs whose tour is still open. A set holds both ends of each, or neither.
     fn loose_arcs(&self, state: &State) -> Vec<(usize, usize)> {
-        let loose = (0..self.graph.len()).filter(|&node| !state.is_fixed(self.tours[0].0[node].var));
-        loose.filter_map(|node| Some((node, self.graph.next(state, node)?))).collect()
+        let loose =
+            (0..self.graph.len()).filter(|&node| !state.is_fixed(self.tours[0].0[node].var));
+        loose
+            .filter_map(|node| Some((node, self.graph.next(state, node)?)))
+            .collect()
     }
 
     /// All that is known of the tours' nodes and limits.
     fn facts(&self, state: &State) -> Vec<Atom> {
         let mut facts: Vec<Atom> = self.tours.iter().map(|tour| state.upper(tour.1)).collect();
         facts.push(state.upper(self.total));
-        facts.extend(self.loose_arcs(state).into_iter().map(|(tail, head)| self.graph.arc(tail, head)));
+        facts.extend(
+            self.loose_arcs(state)
+                .into_iter()
+                .map(|(tail, head)| self.graph.arc(tail, head)),
+        );
         for node in 0..self.graph.len() {
             let label = self.tours[0].0[node].var;
             match state.value(label) {
                 Some(value) => facts.push(label.is(value)),
-                None => facts.extend((0..=self.tours.len() as i64).map(|value| label.is_not(value))),
+                None => {
+                    facts.extend((0..=self.tours.len() as i64).map(|value| label.is_not(value)))
+                }
             }
         }
         facts.retain(|&fact| state.is_true(fact) && state.level_of(fact) > 0);
@@ -158,8 +212,18 @@ impl Subsets {
         let mut hints = self.guide.members.borrow_mut();
         hints.clear();
         for ((members, _), &(_, nodes)) in self.tours.iter().zip(best) {
-            hints.extend(order.iter().filter(|&&node| nodes >> node & 1 == 1).map(|&node| members[node]));
-            hints.extend(order.iter().filter(|&&node| nodes >> node & 1 == 0).map(|&node| !members[node]));
+            hints.extend(
+                order
+                    .iter()
+                    .filter(|&&node| nodes >> node & 1 == 1)
+                    .map(|&node| members[node]),
+            );
+            hints.extend(
+                order
+                    .iter()
+                    .filter(|&&node| nodes >> node & 1 == 0)
+                    .map(|&node| !members[node]),
+            );
         }
     }
 }
@@ -179,16 +243,29 @@ impl Propagator for Subsets {
             return Ok(());
         }
         let (n, reason) = (self.graph.len(), state.store(&self.facts(state)));
-        let pairs: Vec<u64> = self.loose_arcs(state).into_iter().map(|(tail, head)| 1 << tail | 1 << head).collect();
-        let Some((tables, scale)) = &mut self.tables else { return Ok(()) };
+        let pairs: Vec<u64> = self
+            .loose_arcs(state)
+            .into_iter()
+            .map(|(tail, head)| 1 << tail | 1 << head)
+            .collect();
+        let Some((tables, scale)) = &mut self.tables else {
+            return Ok(());
+        };
         let mut choices = Vec::new();
-        for ((table, &dropped), (members, length)) in tables.iter_mut().zip(&self.dropped).zip(&self.tours) {
+        for ((table, &dropped), (members, length)) in
+            tables.iter_mut().zip(&self.dropped).zip(&self.tours)
+        {
             let inside = set_of(n, |node| state.is_true(members[node]));
-            let (known, limit) = (inside | set_of(n, |node| state.is_false(members[node])), state.max(*length));
+            let (known, limit) = (
+                inside | set_of(n, |node| state.is_false(members[node])),
+                state.max(*length),
+            );
             choices.push(sift(state, table, dropped, |subset| {
                 subset.nodes & known == inside
                     && subset.length <= limit
-                    && pairs.iter().all(|&pair| [0, pair].contains(&(subset.nodes & pair)))
+                    && pairs
+                        .iter()
+                        .all(|&pair| [0, pair].contains(&(subset.nodes & pair)))
             }));
         }
         let count: usize = choices.iter().map(|subsets| subsets.len()).sum();
@@ -201,22 +278,52 @@ impl Propagator for Subsets {
         let constant: i64 = self.loops.iter().sum();
         let limit = scale.limit(state.max(self.total).saturating_sub(constant));
         let max_steps = if state.level() == 0 { 60 } else { 4 };
-        let schedule = Schedule { max_steps, patience: 4, first_size: 0.5, last_size: 0.01 };
-        let Some(ascent) = subgradient::ascend(&mut packing, &mut self.multipliers, limit, schedule) else {
+        let schedule = Schedule {
+            max_steps,
+            patience: 4,
+            first_size: 0.5,
+            last_size: 0.01,
+        };
+        let Some(ascent) =
+            subgradient::ascend(&mut packing, &mut self.multipliers, limit, schedule)
+        else {
             return state.post(Atom::FALSE, reason);
         };
         state.spend((ascent.steps + 2) * (count + 30 * n));
-        state.post(self.total.at_least(i128::from(constant) + scale.cost(ascent.bound)), reason)?;
+        state.post(
+            self.total
+                .at_least(i128::from(constant) + scale.cost(ascent.bound)),
+            reason,
+        )?;
         let (best, weight) = (std::mem::take(&mut packing.best), packing.into_weights());
         for (tour, (members, length)) in self.tours.iter().enumerate() {
             let most = best[tour].0 + (limit - ascent.bound);
-            let left = sift(state, &mut tables[tour], self.dropped[tour], |subset| weight(subset) <= most);
-            let (all, any, shortest) = left.iter().fold((u64::MAX, 0, i64::MAX), |(all, any, shortest), subset| {
-                (all & subset.nodes, any | subset.nodes, shortest.min(subset.length))
+            let left = sift(state, &mut tables[tour], self.dropped[tour], |subset| {
+                weight(subset) <= most
             });
+            let (all, any, shortest) =
+                left.iter()
+                    .fold((u64::MAX, 0, i64::MAX), |(all, any, shortest), subset| {
+                        (
+                            all & subset.nodes,
+                            any | subset.nodes,
+                            shortest.min(subset.length),
+                        )
+                    });
             state.post(length.at_least(shortest), reason)?;
-            for (node, &member) in members.iter().enumerate().filter(|(node, _)| (all | !any) >> node & 1 == 1) {
-                state.post(if all >> node & 1 == 1 { member } else { !member }, reason)?;
+            for (node, &member) in members
+                .iter()
+                .enumerate()
+                .filter(|(node, _)| (all | !any) >> node & 1 == 1)
+            {
+                state.post(
+                    if all >> node & 1 == 1 {
+                        member
+                    } else {
+                        !member
+                    },
+                    reason,
+                )?;
             }
         }
         self.publish(&best);

@@ -22,8 +22,11 @@ pub enum Variant {
 pub fn post(engine: &mut Engine, target: Target, variant: Variant) {
     let (triggers, leads) = (target.triggers(), target.guide.claim(&target.network));
     let multipliers = vec![vec![0.0; target.network.degrees.targets().len()]];
-    let (tree, reduced, assignment) =
-        (OneTree::default(), ReducedGraph::default(), Assignment::new(target.network.len()));
+    let (tree, reduced, assignment) = (
+        OneTree::default(),
+        ReducedGraph::default(),
+        Assignment::new(target.network.len()),
+    );
     engine.add(
         TreeBound {
             target,
@@ -57,7 +60,11 @@ impl TreeBound {
     /// Builds the tree's graph, and returns its links in the order of their numbers.
     fn load(&mut self, state: &mut State, mut links: Vec<Link>, scale: Scale) -> Vec<Link> {
         let network = &self.target.network;
-        let mut quotas = if network.degrees.is_split(0) { vec![1, 1] } else { vec![2] };
+        let mut quotas = if network.degrees.is_split(0) {
+            vec![1, 1]
+        } else {
+            vec![2]
+        };
         if self.variant == Variant::BoundingTree {
             self.reduced.update(&network.graph, state);
             quotas = vec![1; self.reduced.last_stage()];
@@ -69,16 +76,19 @@ impl TreeBound {
         self.tree.reset(&network.degrees, &quotas);
         for &link in &links {
             let group = match (self.variant, link.ends()) {
-                (Variant::BoundingTree, (tail, head)) => {
-                    Some(self.reduced.stages(tail, head)).filter(|(from, to)| from != to).map(|(from, _)| from)
-                }
+                (Variant::BoundingTree, (tail, head)) => Some(self.reduced.stages(tail, head))
+                    .filter(|(from, to)| from != to)
+                    .map(|(from, _)| from),
                 (_, (0, _)) => Some(0),
                 (_, (_, 0)) => Some(quotas.len() - 1),
                 _ => None,
             };
             self.tree.add(
                 &network.degrees,
-                Link { cost: scale.weight(link.cost), ..link },
+                Link {
+                    cost: scale.weight(link.cost),
+                    ..link
+                },
                 group,
                 network.range(state, link).0 > 0,
             );
@@ -99,14 +109,22 @@ impl TreeBound {
             links
                 .iter()
                 .zip(regrets)
-                .map(|(&link, &(taken, regret))| Link { cost: if taken { 0 } else { regret.min(LARGEST) }, ..link })
+                .map(|(&link, &(taken, regret))| Link {
+                    cost: if taken { 0 } else { regret.min(LARGEST) },
+                    ..link
+                })
         };
-        let extra = self.assignment.solve(residual()).filter(|&extra| extra <= room);
+        let extra = self
+            .assignment
+            .solve(residual())
+            .filter(|&extra| extra <= room);
         state.spend(std::mem::take(&mut self.assignment.steps));
-        let Some(extra) = extra else { return state.post(Atom::FALSE, Reason::DECISIONS).map(|()| 0) };
-        for arc in residual()
-            .filter(|&arc| extra + self.assignment.reduced_cost(arc) > room && self.target.rounds != Rounds::None)
-        {
+        let Some(extra) = extra else {
+            return state.post(Atom::FALSE, Reason::DECISIONS).map(|()| 0);
+        };
+        for arc in residual().filter(|&arc| {
+            extra + self.assignment.reduced_cost(arc) > room && self.target.rounds != Rounds::None
+        }) {
             self.target.network.remove(state, arc, Reason::DECISIONS)?;
         }
         Ok(extra)
@@ -123,27 +141,58 @@ impl Propagator for TreeBound {
     }
 
     fn propagate(&mut self, state: &mut State) -> Outcome {
-        let Some(schedule) = self.pace.schedule(state, &self.target) else { return Ok(()) };
-        let (Target { network, total, guide, rounds, .. }, level) = (self.target.clone(), state.level() as usize);
+        let Some(schedule) = self.pace.schedule(state, &self.target) else {
+            return Ok(());
+        };
+        let (
+            Target {
+                network,
+                total,
+                guide,
+                rounds,
+                ..
+            },
+            level,
+        ) = (self.target.clone(), state.level() as usize);
         let links = network.links(state);
         self.multipliers.truncate(level + 1);
-        self.multipliers.resize(level + 1, self.multipliers[self.multipliers.len() - 1].clone());
+        self.multipliers.resize(
+            level + 1,
+            self.multipliers[self.multipliers.len() - 1].clone(),
+        );
         if level == 0 {
             let scale = Scale::new(links.iter().map(|link| link.cost), network.len());
             let factor = scale.unit() / self.scale.replace(scale).unwrap_or(scale).unit();
-            self.multipliers[0].iter_mut().for_each(|multiplier| *multiplier *= factor);
+            self.multipliers[0]
+                .iter_mut()
+                .for_each(|multiplier| *multiplier *= factor);
         }
-        let Some(scale) = self.scale.filter(|_| links.len() < MAX_EDGES) else { return Ok(()) };
-        let (links, limit) = (self.load(state, links, scale), scale.limit(state.max(total)));
-        let ascent = ascend(&mut self.tree, &mut self.multipliers[level], limit, schedule);
+        let Some(scale) = self.scale.filter(|_| links.len() < MAX_EDGES) else {
+            return Ok(());
+        };
+        let (links, limit) = (
+            self.load(state, links, scale),
+            scale.limit(state.max(total)),
+        );
+        let ascent = ascend(
+            &mut self.tree,
+            &mut self.multipliers[level],
+            limit,
+            schedule,
+        );
         state.spend((8 + ascent.as_ref().map_or(0, |ascent| ascent.steps)) * 6 * links.len());
-        let Some(mut bound) = ascent.map(|ascent| ascent.bound).filter(|&bound| bound <= limit) else {
+        let Some(mut bound) = ascent
+            .map(|ascent| ascent.bound)
+            .filter(|&bound| bound <= limit)
+        else {
             return state.post(Atom::FALSE, Reason::DECISIONS);
         };
         let room = limit - bound;
         let regrets = self.tree.regrets(room);
-        for (&link, &(taken, _)) in
-            links.iter().zip(&regrets).filter(|(_, (_, regret))| *regret > room && rounds != Rounds::None)
+        for (&link, &(taken, _)) in links
+            .iter()
+            .zip(&regrets)
+            .filter(|(_, (_, regret))| *regret > room && rounds != Rounds::None)
         {
             if !taken {
                 network.remove(state, link, Reason::DECISIONS)?;

@@ -20,18 +20,31 @@ impl CycleHelper {
         let mut is_entered = vec![false; graph.len()];
         let fixed = || (0..graph.len()).filter_map(|tail| Some((tail, graph.next(state, tail)?)));
         fixed().for_each(|(_, head)| is_entered[head] = true);
-        let one_way = || graph.arcs(state).filter(|&(tail, head)| !graph.has(state, head, tail));
+        let one_way = || {
+            graph
+                .arcs(state)
+                .filter(|&(tail, head)| !graph.has(state, head, tail))
+        };
         if !one_way().all(|(tail, head)| {
-            graph.next(state, tail).is_some() || graph.next(state, head).is_some() || is_entered[tail]
+            graph.next(state, tail).is_some()
+                || graph.next(state, head).is_some()
+                || is_entered[tail]
         }) {
             return None;
         }
         let mut edges = Adjacency::default();
         edges.rebuild_from_arcs(
             graph.len(),
-            graph.arcs(state).chain(one_way().map(|(tail, head)| (head, tail))).collect::<Vec<_>>().into_iter(),
+            graph
+                .arcs(state)
+                .chain(one_way().map(|(tail, head)| (head, tail)))
+                .collect::<Vec<_>>()
+                .into_iter(),
         );
-        Some(Self { rotations: Rotations::new(edges, fixed(), seed), graph })
+        Some(Self {
+            rotations: Rotations::new(edges, fixed(), seed),
+            graph,
+        })
     }
 }
 
@@ -46,11 +59,23 @@ impl Helper for CycleHelper {
 
     fn work(&mut self, state: &State, incumbent: Option<&[i64]>, budget: u64) -> Findings {
         let proposal = self.rotations.run(budget).map(|order| {
-            let ways = [successors(&order), successors(&order.iter().rev().copied().collect::<Vec<_>>())];
-            let is_usable =
-                |way: &Vec<usize>| way.iter().enumerate().all(|(tail, &head)| self.graph.had(state.root(), tail, head));
-            self.graph.atoms_of(&ways[usize::from(!is_usable(&ways[0]))])
+            let ways = [
+                successors(&order),
+                successors(&order.iter().rev().copied().collect::<Vec<_>>()),
+            ];
+            let is_usable = |way: &Vec<usize>| {
+                way.iter()
+                    .enumerate()
+                    .all(|(tail, &head)| self.graph.had(state.root(), tail, head))
+            };
+            self.graph
+                .atoms_of(&ways[usize::from(!is_usable(&ways[0]))])
         });
-        Findings { proposal, work: budget, is_finished: incumbent.is_some(), ..Findings::default() }
+        Findings {
+            proposal,
+            work: budget,
+            is_finished: incumbent.is_some(),
+            ..Findings::default()
+        }
     }
 }

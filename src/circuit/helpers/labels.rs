@@ -40,7 +40,13 @@ pub struct LabelHelper {
 }
 
 impl LabelHelper {
-    pub fn new(timetable: Rc<Timetable>, costs: Matrix, total: Signed, is_time: bool, has_other_bound: bool) -> Self {
+    pub fn new(
+        timetable: Rc<Timetable>,
+        costs: Matrix,
+        total: Signed,
+        is_time: bool,
+        has_other_bound: bool,
+    ) -> Self {
         Self {
             timetable,
             costs,
@@ -59,28 +65,57 @@ impl LabelHelper {
     /// A labelling cannot pause, and is slow where many arcs can stand at many positions. So the first is paid for in
     /// advance, which lets the other bounds thin the graph, or end the search, before it.
     fn first_price(&self, state: &State) -> u64 {
-        let (graph, n) = (&self.timetable.clock.graph, self.timetable.clock.graph.len());
-        let arcs = (0..n * n).filter(|at| graph.had(state.root(), at / n, at % n)).count() as u64;
+        let (graph, n) = (
+            &self.timetable.clock.graph,
+            self.timetable.clock.graph.len(),
+        );
+        let arcs = (0..n * n)
+            .filter(|at| graph.had(state.root(), at / n, at % n))
+            .count() as u64;
         (WORK_PER_PLACED_ARC * arcs * arcs / n as u64).saturating_sub(NEGLIGIBLE_WORK)
     }
 
     /// Builds the labelling, and again whenever a better finish has moved the deadlines. `Err` holds the reason not to.
     fn prepare(&mut self, state: &State) -> Result<(), Option<Atom>> {
         let (root, clock) = (state.root(), &self.timetable.clock);
-        let deadlines: Vec<i64> = clock.arrive.iter().filter(|_| self.is_time).map(|&time| root.max(time)).collect();
-        if self.labelling.as_ref().is_some_and(|(.., known)| *known == deadlines) {
+        let deadlines: Vec<i64> = clock
+            .arrive
+            .iter()
+            .filter(|_| self.is_time)
+            .map(|&time| root.max(time))
+            .collect();
+        if self
+            .labelling
+            .as_ref()
+            .is_some_and(|(.., known)| *known == deadlines)
+        {
             return Ok(());
         }
-        let (windows, n) = (self.timetable.windows(root).ok_or(Some(Atom::FALSE))?, clock.graph.len());
+        let (windows, n) = (
+            self.timetable.windows(root).ok_or(Some(Atom::FALSE))?,
+            clock.graph.len(),
+        );
         let pairs = (0..n)
             .flat_map(|tail| (0..n).map(move |head| (tail, head)))
             .filter(|&(tail, head)| clock.graph.had(root, tail, head));
         let arcs: Vec<Link> = pairs
-            .map(|(tail, head)| Link { tail: tail as u32, head: head as u32, cost: self.costs.at(tail, head) })
+            .map(|(tail, head)| Link {
+                tail: tail as u32,
+                head: head as u32,
+                cost: self.costs.at(tail, head),
+            })
             .collect();
-        let offset = if self.is_time { windows.early[windows.depot] } else { 0 };
+        let offset = if self.is_time {
+            windows.early[windows.depot]
+        } else {
+            0
+        };
         let mut labelling = Labelling::new(Rc::new(windows), &arcs, self.is_time).ok_or(None)?;
-        if let Some((old, ..)) = self.labelling.take().filter(|(old, ..)| old.scale.unit() == labelling.scale.unit()) {
+        if let Some((old, ..)) = self
+            .labelling
+            .take()
+            .filter(|(old, ..)| old.scale.unit() == labelling.scale.unit())
+        {
             labelling.multipliers = old.multipliers;
         }
         (self.labelling, self.bound) = (Some((labelling, offset, deadlines)), i64::MIN);
@@ -104,19 +139,30 @@ impl Helper for LabelHelper {
     fn work(&mut self, state: &State, _incumbent: Option<&[i64]>, budget: u64) -> Findings {
         if let Some(saved) = self.saved.filter(|&saved| saved < self.first_price(state)) {
             self.saved = Some(saved + budget);
-            return Findings { work: budget, ..Findings::default() };
+            return Findings {
+                work: budget,
+                ..Findings::default()
+            };
         }
         if let Err(fact) = self.prepare(state) {
-            return Findings { facts: Vec::from_iter(fact), is_finished: true, ..Findings::default() };
+            return Findings {
+                facts: Vec::from_iter(fact),
+                is_finished: true,
+                ..Findings::default()
+            };
         }
         let (graph, root) = (&self.timetable.clock.graph, state.root());
         let (labelling, offset, _) = self.labelling.as_mut().expect("it has been prepared");
         let (n, scale) = (graph.len(), labelling.scale);
         let limit = scale.limit(root.max(self.total).saturating_sub(*offset));
-        let is_live: Vec<bool> = (0..n * n).map(|at| graph.had(root, at / n, at % n)).collect();
+        let is_live: Vec<bool> = (0..n * n)
+            .map(|at| graph.had(root, at / n, at % n))
+            .collect();
         labelling.retain(|tail, head| is_live[tail * n + head]);
         let mut findings = Findings::default();
-        let ascends = self.step_size > LAST_STEP_SIZE && self.spent[0] <= 3 * self.spent[1] && self.width > FIRST_WIDTH;
+        let ascends = self.step_size > LAST_STEP_SIZE
+            && self.spent[0] <= 3 * self.spent[1]
+            && self.width > FIRST_WIDTH;
         let mut bound = self.bound;
         let has_new_labels = ascends || self.bound == i64::MIN || limit != self.limit;
         if has_new_labels {
@@ -127,7 +173,9 @@ impl Helper for LabelHelper {
                 last_size: 0.0,
             };
             bound = labelling.ascend(limit, schedule).unwrap_or(limit + 1);
-            if ascends && bound.saturating_sub(self.bound) < (limit - bound).min(bound.abs() / 20) / 8 {
+            if ascends
+                && bound.saturating_sub(self.bound) < (limit - bound).min(bound.abs() / 20) / 8
+            {
                 self.step_size *= 0.6;
             }
             (self.bound, self.limit) = (bound, limit);
@@ -135,9 +183,11 @@ impl Helper for LabelHelper {
         if has_new_labels && bound <= limit {
             labelling.eliminate(limit);
             let is_kept = labelling.live_arcs();
-            findings
-                .facts
-                .extend((0..n * n).filter(|&at| is_live[at] && !is_kept[at]).map(|at| !graph.arc(at / n, at % n)));
+            findings.facts.extend(
+                (0..n * n)
+                    .filter(|&at| is_live[at] && !is_kept[at])
+                    .map(|at| !graph.arc(at / n, at % n)),
+            );
         }
         if !ascends && bound <= limit {
             let found = labelling.search(limit, self.width);
@@ -146,7 +196,10 @@ impl Helper for LabelHelper {
             findings.is_finished = found.is_complete || self.width >= MAX_PARTIALS / n.max(40);
             self.width = (3 * self.width).min(MAX_PARTIALS / n.max(40));
         }
-        findings.facts.push(self.total.at_least(scale.cost(bound.min(limit + 1)) + i128::from(*offset)));
+        findings.facts.push(
+            self.total
+                .at_least(scale.cost(bound.min(limit + 1)) + i128::from(*offset)),
+        );
         findings.work = labelling.take_steps() + 20 * (n * n) as u64;
         self.spent[usize::from(!ascends)] += findings.work;
         findings.work = findings.work.saturating_sub(self.saved.take().unwrap_or(0));

@@ -28,10 +28,12 @@ impl TimedHelper {
         seed: u64,
     ) -> Self {
         // An arc that is merely too late is left to the price of lateness, which gives the search a slope to follow.
-        let is_too_late =
-            |tail: usize, head: usize| windows.early[tail] + windows.travel.at(tail, head) > windows.late[head];
+        let is_too_late = |tail: usize, head: usize| {
+            windows.early[tail] + windows.travel.at(tail, head) > windows.late[head]
+        };
         let cost = |tail: usize, head: usize| {
-            (graph.has(state, tail, head) || (tail != head && is_too_late(tail, head))).then(|| costs.at(tail, head))
+            (graph.has(state, tail, head) || (tail != head && is_too_late(tail, head)))
+                .then(|| costs.at(tail, head))
         };
         let (weights, depot) = (Weights::new(graph.len(), false, cost), windows.depot);
         Self {
@@ -53,19 +55,28 @@ impl Helper for TimedHelper {
     }
 
     fn work(&mut self, _state: &State, incumbent: Option<&[i64]>, budget: u64) -> Findings {
-        let best_cost = |search: &TimedSearch| search.best.as_ref().map_or(f64::INFINITY, |best| best.0);
-        if let Some(tour) = incumbent.map(|values| self.graph.tour_in(values)).filter(|tour| *tour != self.known.0) {
+        let best_cost =
+            |search: &TimedSearch| search.best.as_ref().map_or(f64::INFINITY, |best| best.0);
+        if let Some(tour) = incumbent
+            .map(|values| self.graph.tour_in(values))
+            .filter(|tour| *tour != self.known.0)
+        {
             self.search.adopt(order_from(&tour, self.depot));
             self.known.0 = tour;
         }
         let work = self.search.run(budget);
-        let is_new = best_cost(&self.search) < std::mem::replace(&mut self.known.1, best_cost(&self.search));
+        let is_new =
+            best_cost(&self.search) < std::mem::replace(&mut self.known.1, best_cost(&self.search));
         let proposal = self
             .search
             .best
             .as_ref()
             .filter(|_| is_new)
             .map(|(_, order)| self.graph.atoms_of(&successors(&order[1..])));
-        Findings { proposal, work, ..Findings::default() }
+        Findings {
+            proposal,
+            work,
+            ..Findings::default()
+        }
     }
 }

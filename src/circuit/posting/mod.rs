@@ -56,26 +56,58 @@ impl<'a> PostedRoute<'a> {
     ) -> Result<Self, Conflict> {
         let mut signed = |stamps: &mut dyn Iterator<Item = Stamp>| {
             stamps
-                .map(|stamp| Ok(Signed { var: var(engine, stamp.var)?, negated: stamp.negated }))
+                .map(|stamp| {
+                    Ok(Signed {
+                        var: var(engine, stamp.var)?,
+                        negated: stamp.negated,
+                    })
+                })
                 .collect::<Result<Vec<_>, _>>()
         };
         let mut plain = |vars: &[VarId]| {
-            signed(&mut vars.iter().map(|&var| Stamp { var, negated: false }))
-                .map(|all| all.into_iter().map(|x| x.var).collect::<Vec<_>>())
+            signed(&mut vars.iter().map(|&var| Stamp {
+                var,
+                negated: false,
+            }))
+            .map(|all| all.into_iter().map(|x| x.var).collect::<Vec<_>>())
         };
-        let graph = Rc::new(Successors::new(plain(&route.circuit.succ)?, route.circuit.first));
+        let graph = Rc::new(Successors::new(
+            plain(&route.circuit.succ)?,
+            route.circuit.first,
+        ));
         let (n, optional) = (graph.len(), route.circuit.optional);
-        let tour = |members, shares_graph| Tour { graph: graph.clone(), members, is_whole: !optional, shares_graph };
+        let tour = |members, shares_graph| Tour {
+            graph: graph.clone(),
+            members,
+            is_whole: !optional,
+            shares_graph,
+        };
         let tours = match &route.tours {
             Some((labels, _, costs)) => {
                 let labels = plain(labels)?;
                 (1..)
                     .zip(plain(costs)?)
-                    .map(|(k, cost)| (tour(labels.iter().map(|label| label.is(k)).collect(), true), Some(cost)))
+                    .map(|(k, cost)| {
+                        (
+                            tour(labels.iter().map(|label| label.is(k)).collect(), true),
+                            Some(cost),
+                        )
+                    })
                     .collect()
             }
             None => vec![(
-                tour((0..n).map(|node| if optional { !graph.arc(node, node) } else { Atom::TRUE }).collect(), false),
+                tour(
+                    (0..n)
+                        .map(|node| {
+                            if optional {
+                                !graph.arc(node, node)
+                            } else {
+                                Atom::TRUE
+                            }
+                        })
+                        .collect(),
+                    false,
+                ),
                 None,
             )],
         };
@@ -94,15 +126,23 @@ impl<'a> PostedRoute<'a> {
             let leave = signed(&mut timing.start.iter().copied())?;
             let mut arrive = leave.clone();
             arrive[timing.depot] = signed(&mut [timing.finish].into_iter())?[0];
-            clocks.push(Rc::new(Clock { graph: graph.clone(), leave, arrive, steps: timing.travel.clone() }));
+            clocks.push(Rc::new(Clock {
+                graph: graph.clone(),
+                leave,
+                arrive,
+                steps: timing.travel.clone(),
+            }));
             timetable = Some(Rc::new(Timetable {
                 clock: clocks[0].clone(),
                 depot: timing.depot,
                 precedences: timing.precedences.clone(),
             }));
         }
-        let is_ordered =
-            aims.may_break_symmetry && route.fleet.as_ref().is_some_and(|fleet| fleet.interchangeable.len() > 1);
+        let is_ordered = aims.may_break_symmetry
+            && route
+                .fleet
+                .as_ref()
+                .is_some_and(|fleet| fleet.interchangeable.len() > 1);
         let posted = Self {
             route,
             graph,
@@ -125,26 +165,48 @@ impl<'a> PostedRoute<'a> {
         }
         // Beside a strong bound on a plain model, these filters cost more than they prune.
         let pays = !self.route.is_plain || self.route.sums.is_empty();
-        self.tours.iter().for_each(|(tour, _)| structure::post_tour(engine, tour, settings, pays));
+        self.tours
+            .iter()
+            .for_each(|(tour, _)| structure::post_tour(engine, tour, settings, pays));
         let matching = settings.filter(Filter::AllDifferent, pays);
         if matching.is_on() {
             all_different::post_matching(engine, &self.graph.vars, matching.throttle());
         }
-        self.clocks.iter().for_each(|clock| time::post_schedule(engine, clock.clone()));
-        if self.is_ordered { self.order_vehicles(engine) } else { Ok(()) }
+        self.clocks
+            .iter()
+            .for_each(|clock| time::post_schedule(engine, clock.clone()));
+        if self.is_ordered {
+            self.order_vehicles(engine)
+        } else {
+            Ok(())
+        }
     }
 
     /// Interchangeable vehicles take their first customers in rising order, and the idle ones come last.
     fn order_vehicles(&self, engine: &mut Engine) -> Outcome {
-        let Some(fleet) = &self.route.fleet else { return Ok(()) };
+        let Some(fleet) = &self.route.fleet else {
+            return Ok(());
+        };
         let n = self.graph.len();
-        let ranks: std::sync::Arc<[i64]> =
-            (0..n).map(|node| (if fleet.is_depot[node] { n } else { node }) as i64).collect();
+        let ranks: std::sync::Arc<[i64]> = (0..n)
+            .map(|node| (if fleet.is_depot[node] { n } else { node }) as i64)
+            .collect();
         let mut previous = Var::ZERO;
-        for index in fleet.interchangeable.iter().map(|&start| self.graph.of(start)).collect::<Vec<Index>>() {
+        for index in fleet
+            .interchangeable
+            .iter()
+            .map(|&start| self.graph.of(start))
+            .collect::<Vec<Index>>()
+        {
             let rank = engine.state.new_var(&IntSet::range(0, n as i64));
             element::post_fixed_bounds(engine, index, ranks.clone(), rank)?;
-            linear::post_terms(engine, &[(1, previous), (-1, rank)], Relation::Le, 0, Atom::TRUE)?;
+            linear::post_terms(
+                engine,
+                &[(1, previous), (-1, rank)],
+                Relation::Le,
+                0,
+                Atom::TRUE,
+            )?;
             previous = rank;
         }
         Ok(())
@@ -162,9 +224,14 @@ impl<'a> PostedRoute<'a> {
         needs_positions: bool,
     ) -> Result<Option<Rc<Positions>>, Conflict> {
         let n = self.graph.len();
-        let timetable =
-            self.timetable.as_ref().filter(|timetable| n <= MAX_TIMED_NODES && timetable.fits(&engine.state));
-        let order = settings.filter(Filter::Order, !self.route.is_plain && n <= MAX_ORDERED_NODES);
+        let timetable = self
+            .timetable
+            .as_ref()
+            .filter(|timetable| n <= MAX_TIMED_NODES && timetable.fits(&engine.state));
+        let order = settings.filter(
+            Filter::Order,
+            !self.route.is_plain && n <= MAX_ORDERED_NODES,
+        );
         let wants_positions = needs_positions
             || settings.filter(Filter::Positions, false).is_on()
             || (settings.filter(Filter::Order, false).is_on() && timetable.is_some());
@@ -179,7 +246,13 @@ impl<'a> PostedRoute<'a> {
             };
             time::post_reach(engine, timetable.clone(), windows.clone());
             if order.is_on() {
-                time::post_order(engine, timetable, &windows, positions.as_ref(), order.throttle())?;
+                time::post_order(
+                    engine,
+                    timetable,
+                    &windows,
+                    positions.as_ref(),
+                    order.throttle(),
+                )?;
             }
             self.windows = Some(windows);
         }
@@ -223,13 +296,24 @@ impl<'a> PostedRoute<'a> {
     }
 
     fn network(&self) -> Rc<Network> {
-        let costs = || self.costs().cloned().unwrap_or_else(|| Matrix::uniform(self.graph.len()));
-        self.guide.network().cloned().unwrap_or_else(|| Rc::new(Network::directed(self.graph.clone(), costs())))
+        let costs = || {
+            self.costs()
+                .cloned()
+                .unwrap_or_else(|| Matrix::uniform(self.graph.len()))
+        };
+        self.guide
+            .network()
+            .cloned()
+            .unwrap_or_else(|| Rc::new(Network::directed(self.graph.clone(), costs())))
     }
 
     /// The links that the leading bound used at the root, between the circuit's nodes, with how much of each.
     pub fn relaxed_solution(&self) -> Vec<(usize, usize, f64)> {
-        let node = |end: u32| self.guide.network().map_or(0, |network| network.nodes[end as usize]);
+        let node = |end: u32| {
+            self.guide
+                .network()
+                .map_or(0, |network| network.nodes[end as usize])
+        };
         self.guide
             .root_hints
             .borrow()

@@ -13,7 +13,15 @@ use crate::graph::{Adjacency, UnionFind};
 /// For a whole tour of at least three nodes.
 pub fn post(engine: &mut Engine, graph: Rc<Successors>, throttle: Option<Throttle>) {
     let triggers: Vec<_> = graph.triggers(Events::ANY).collect();
-    engine.add_throttled(Cutsets { graph, edges: Vec::new(), incident: Adjacency::default() }, triggers, throttle);
+    engine.add_throttled(
+        Cutsets {
+            graph,
+            edges: Vec::new(),
+            incident: Adjacency::default(),
+        },
+        triggers,
+        throttle,
+    );
 }
 
 struct Edge {
@@ -38,7 +46,9 @@ impl Cutsets {
     fn limit_degrees(&self, state: &mut State) -> Outcome {
         for node in (0..self.graph.len()).filter(|&node| self.incident.heads(node).len() > 2) {
             let edges = self.incident.heads(node).iter().map(|&edge| edge as usize);
-            let mut used = edges.clone().filter_map(|edge| Some((edge, self.edges[edge].witness?)));
+            let mut used = edges
+                .clone()
+                .filter_map(|edge| Some((edge, self.edges[edge].witness?)));
             if let (Some(a), Some(b)) = (used.next(), used.next()) {
                 let reason = state.store(&[a.1, b.1]);
                 edges
@@ -80,18 +90,32 @@ impl Cutsets {
     fn explain_cut(&self, state: &mut State, cut: &[usize]) -> Option<Vec<Atom>> {
         let n = self.graph.len();
         let mut sets = UnionFind::new(n);
-        for (_, edge) in self.edges.iter().enumerate().filter(|(index, _)| !cut.contains(index)) {
+        for (_, edge) in self
+            .edges
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| !cut.contains(index))
+        {
             sets.unite(edge.ends.0, edge.ends.1);
         }
         let side = sets.find(self.edges[cut[0]].ends.0);
         let inside: Vec<bool> = (0..n).map(|node| sets.find(node) == side).collect();
-        if cut.iter().any(|&edge| inside[self.edges[edge].ends.0] == inside[self.edges[edge].ends.1]) {
+        if cut
+            .iter()
+            .any(|&edge| inside[self.edges[edge].ends.0] == inside[self.edges[edge].ends.1])
+        {
             return None;
         }
         let (mut atoms, past) = (Vec::new(), state.past(state.now()));
-        let is_in_cut = |a: usize, b: usize| cut.iter().any(|&edge| [(a, b), (b, a)].contains(&self.edges[edge].ends));
+        let is_in_cut = |a: usize, b: usize| {
+            cut.iter()
+                .any(|&edge| [(a, b), (b, a)].contains(&self.edges[edge].ends))
+        };
         let (small, large): (Vec<usize>, Vec<usize>) = (0..n).partition(|&node| inside[node]);
-        for (tails, heads) in [(&small, &large), (&large, &small)].into_iter().filter(|_| state.needs_reasons()) {
+        for (tails, heads) in [(&small, &large), (&large, &small)]
+            .into_iter()
+            .filter(|_| state.needs_reasons())
+        {
             tails.iter().for_each(|&tail| {
                 self.graph.explain_absent(
                     past,
@@ -126,10 +150,19 @@ impl Propagator for Cutsets {
 
     fn propagate(&mut self, state: &mut State) -> Outcome {
         let graph = &self.graph;
-        let edges = graph.arcs(state).filter(|&(a, b)| a < b || !graph.has(state, b, a));
+        let edges = graph
+            .arcs(state)
+            .filter(|&(a, b)| a < b || !graph.has(state, b, a));
         self.edges.clear();
-        self.edges.extend(edges.map(|(a, b)| Edge { ends: (a, b), witness: graph.edge_witness(state, a, b) }));
-        let ends = self.edges.iter().enumerate().flat_map(|(index, edge)| [(edge.ends.0, index), (edge.ends.1, index)]);
+        self.edges.extend(edges.map(|(a, b)| Edge {
+            ends: (a, b),
+            witness: graph.edge_witness(state, a, b),
+        }));
+        let ends = self
+            .edges
+            .iter()
+            .enumerate()
+            .flat_map(|(index, edge)| [(edge.ends.0, index), (edge.ends.1, index)]);
         self.incident.rebuild_from_arcs(graph.len(), ends);
         state.spend(40 * self.edges.len());
         let changes = state.changes();
@@ -147,13 +180,19 @@ impl Propagator for Cutsets {
             } else if (self.edges[edge].witness.is_none() || self.edges[other].witness.is_none())
                 && let Some(because) = self.explain_cut(state, &[edge, other])
             {
-                [edge, other].into_iter().try_for_each(|edge| self.force(state, edge, &because))?;
+                [edge, other]
+                    .into_iter()
+                    .try_for_each(|edge| self.force(state, edge, &because))?;
             }
         }
         state.spend(2 * used.len() * used.len());
-        for (a, b) in (0..used.len()).flat_map(|i| (0..i).map(move |j| (i, j))).map(|(i, j)| (used[i], used[j])) {
-            if let Some(&third) =
-                first_with.get(&(labels[a.0] ^ labels[b.0])).filter(|&&third| third != a.0 && third != b.0)
+        for (a, b) in (0..used.len())
+            .flat_map(|i| (0..i).map(move |j| (i, j)))
+            .map(|(i, j)| (used[i], used[j]))
+        {
+            if let Some(&third) = first_with
+                .get(&(labels[a.0] ^ labels[b.0]))
+                .filter(|&&third| third != a.0 && third != b.0)
                 && let Some(mut because) = self.explain_cut(state, &[a.0, b.0, third])
             {
                 because.extend([a.1, b.1]);

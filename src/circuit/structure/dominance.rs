@@ -8,7 +8,13 @@ use crate::graph::{Adjacency, Dominators};
 pub fn post(engine: &mut Engine, tour: Tour, throttle: Option<Throttle>) {
     let (triggers, count) = (tour.triggers(), engine.state.new_cell(0));
     engine.add_throttled(
-        Dominance { tour, graphs: Default::default(), dominators: Dominators::default(), findings: Vec::new(), count },
+        Dominance {
+            tour,
+            graphs: Default::default(),
+            dominators: Dominators::default(),
+            findings: Vec::new(),
+            count,
+        },
         triggers,
         throttle,
     );
@@ -44,7 +50,9 @@ impl Propagator for Dominance {
     }
 
     fn propagate(&mut self, state: &mut State) -> Outcome {
-        let Some(root) = self.tour.first_member(state) else { return Ok(()) };
+        let Some(root) = self.tour.first_member(state) else {
+            return Ok(());
+        };
         let (Tour { graph, members, .. }, [along, against]) = (&self.tour, &mut self.graphs);
         self.tour.snapshot(state, along);
         against.rebuild_reversed(along);
@@ -56,20 +64,40 @@ impl Propagator for Dominance {
                 if state.is_true(atom) {
                     return Ok(());
                 }
-                self.findings.push(Finding { root, gate, node, forward });
+                self.findings.push(Finding {
+                    root,
+                    gate,
+                    node,
+                    forward,
+                });
                 state.set(self.count, self.findings.len() as i64);
                 state.post(atom, state.lazy(self.findings.len() - 1))
             };
-            for (node, gate) in
-                graphs.0.arcs().filter(|&(node, gate)| gate != root && self.dominators.dominates(gate, node))
+            for (node, gate) in graphs
+                .0
+                .arcs()
+                .filter(|&(node, gate)| gate != root && self.dominators.dominates(gate, node))
             {
                 // An arc between two nodes that are both elsewhere is none of this tour's business.
                 if state.is_true(members[node]) || !self.tour.shares_graph {
-                    post(state, !if forward { graph.arc(node, gate) } else { graph.arc(gate, node) }, gate, node)?;
+                    post(
+                        state,
+                        !if forward {
+                            graph.arc(node, gate)
+                        } else {
+                            graph.arc(gate, node)
+                        },
+                        gate,
+                        node,
+                    )?;
                 }
             }
             for node in (0..graph.len()).filter(|_| !self.tour.is_whole) {
-                if let Some(gate) = self.dominators.parent(node).filter(|_| state.is_true(members[node])) {
+                if let Some(gate) = self
+                    .dominators
+                    .parent(node)
+                    .filter(|_| state.is_true(members[node]))
+                {
                     post(state, members[gate], gate, node)?;
                 }
             }
@@ -78,8 +106,21 @@ impl Propagator for Dominance {
     }
 
     fn explain(&mut self, past: Past, _atom: Atom, note: u32, reason: &mut Vec<Atom>) {
-        let (Finding { root, gate, node, forward }, members) = (self.findings[note as usize], &self.tour.members);
-        reason.extend([members[root], members[node]].into_iter().filter(|&member| past.is_true(member)));
-        self.tour.explain_unreached(past, [root, node], forward, Some(gate), reason);
+        let (
+            Finding {
+                root,
+                gate,
+                node,
+                forward,
+            },
+            members,
+        ) = (self.findings[note as usize], &self.tour.members);
+        reason.extend(
+            [members[root], members[node]]
+                .into_iter()
+                .filter(|&member| past.is_true(member)),
+        );
+        self.tour
+            .explain_unreached(past, [root, node], forward, Some(gate), reason);
     }
 }

@@ -5,9 +5,21 @@ use super::Tour;
 use crate::engine::{Atom, Engine, Events, Outcome, Past, Priority, Propagator, State};
 
 pub fn post(engine: &mut Engine, tour: Tour) {
-    let members = tour.members.iter().filter(|_| !tour.is_whole).map(|member| member.on_true());
+    let members = tour
+        .members
+        .iter()
+        .filter(|_| !tour.is_whole)
+        .map(|member| member.on_true());
     let triggers: Vec<_> = tour.graph.triggers(Events::FIXED).chain(members).collect();
-    engine.add(NoCycle { tour, next: Vec::new(), piece: Vec::new(), is_entered: Vec::new() }, triggers);
+    engine.add(
+        NoCycle {
+            tour,
+            next: Vec::new(),
+            piece: Vec::new(),
+            is_entered: Vec::new(),
+        },
+        triggers,
+    );
 }
 
 const NONE: usize = usize::MAX;
@@ -50,15 +62,22 @@ impl Propagator for NoCycle {
         let n = graph.len();
         state.spend(4 * n);
         self.next.clear();
-        self.next.extend((0..n).map(|node| graph.next(state, node).unwrap_or(NONE)));
+        self.next
+            .extend((0..n).map(|node| graph.next(state, node).unwrap_or(NONE)));
         self.piece.clear();
         self.piece.resize(n, NONE);
         self.is_entered.clear();
         self.is_entered.resize(n, false);
-        self.next.iter().filter(|&&head| head != NONE).for_each(|&head| self.is_entered[head] = true);
+        self.next
+            .iter()
+            .filter(|&&head| head != NONE)
+            .for_each(|&head| self.is_entered[head] = true);
         for is_cycle in [false, true] {
             for start in 0..n {
-                if self.piece[start] != NONE || self.is_entered[start] != is_cycle || self.next[start] == NONE {
+                if self.piece[start] != NONE
+                    || self.is_entered[start] != is_cycle
+                    || self.next[start] == NONE
+                {
                     continue;
                 }
                 let end = self.walk(start);
@@ -69,8 +88,9 @@ impl Propagator for NoCycle {
                 if let Some(member) = outside.clone().find(|&node| state.is_true(members[node])) {
                     state.post(!graph.arc(end, start), state.lazy(n * start + member))?;
                 } else if is_cycle {
-                    let cycle =
-                        (0..n).filter(|&node| self.piece[node] == start).map(|node| graph.arc(node, self.next[node]));
+                    let cycle = (0..n)
+                        .filter(|&node| self.piece[node] == start)
+                        .map(|node| graph.arc(node, self.next[node]));
                     let reason = state.store(&cycle.chain([members[start]]).collect::<Vec<_>>());
                     outside.try_for_each(|node| state.post(!members[node], reason))?;
                 }

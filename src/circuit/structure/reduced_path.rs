@@ -9,7 +9,14 @@ use crate::graph::{Adjacency, Components};
 
 pub fn post(engine: &mut Engine, graph: Rc<Successors>, throttle: Option<Throttle>) {
     let triggers: Vec<_> = graph.triggers(Events::ANY).collect();
-    engine.add_throttled(ReducedPath { graph, reduced: ReducedGraph::default() }, triggers, throttle);
+    engine.add_throttled(
+        ReducedPath {
+            graph,
+            reduced: ReducedGraph::default(),
+        },
+        triggers,
+        throttle,
+    );
 }
 
 /// The components in the order in which a tour from node 0 passes them. That node is a stage of its own at either end.
@@ -24,7 +31,11 @@ impl ReducedGraph {
     pub fn update(&mut self, graph: &Successors, state: &mut State) {
         graph.snapshot(state, &mut self.arcs);
         self.inner.rebuild(graph.len() - 1, |node| {
-            self.arcs.heads(node + 1).iter().filter(|&&head| head != 0).map(|&head| head as usize - 1)
+            self.arcs
+                .heads(node + 1)
+                .iter()
+                .filter(|&&head| head != 0)
+                .map(|&head| head as usize - 1)
         });
         self.components.find(&self.inner);
         state.spend(5 * self.arcs.arc_count());
@@ -38,7 +49,14 @@ impl ReducedGraph {
     /// The stages at the tail and at the head of an arc.
     pub fn stages(&self, tail: usize, head: usize) -> (usize, usize) {
         let stage = |node: usize| self.components.count() - self.components.of(node - 1);
-        (if tail == 0 { 0 } else { stage(tail) }, if head == 0 { self.last_stage() } else { stage(head) })
+        (
+            if tail == 0 { 0 } else { stage(tail) },
+            if head == 0 {
+                self.last_stage()
+            } else {
+                stage(head)
+            },
+        )
     }
 }
 
@@ -67,15 +85,28 @@ impl ReducedPath {
             nodes.dedup();
             nodes
         };
-        let entrances: Vec<Vec<usize>> =
-            steps.iter().map(|arcs| only(arcs.iter().map(|arc| arc.1).collect())).collect();
-        let exits: Vec<Vec<usize>> = steps.iter().map(|arcs| only(arcs.iter().map(|arc| arc.0).collect())).collect();
+        let entrances: Vec<Vec<usize>> = steps
+            .iter()
+            .map(|arcs| only(arcs.iter().map(|arc| arc.1).collect()))
+            .collect();
+        let exits: Vec<Vec<usize>> = steps
+            .iter()
+            .map(|arcs| only(arcs.iter().map(|arc| arc.0).collect()))
+            .collect();
         for arcs in &steps {
-            let taken = arcs.iter().find(|arc| arcs.len() == 1 || reduced.arcs.heads(arc.0).len() == 1).copied();
+            let taken = arcs
+                .iter()
+                .find(|arc| arcs.len() == 1 || reduced.arcs.heads(arc.0).len() == 1)
+                .copied();
             arcs.first()?;
             atoms.extend(taken.iter().flat_map(|&taken| {
-                arcs.iter()
-                    .map(move |&arc| if arc == taken { graph.arc(arc.0, arc.1) } else { !graph.arc(arc.0, arc.1) })
+                arcs.iter().map(move |&arc| {
+                    if arc == taken {
+                        graph.arc(arc.0, arc.1)
+                    } else {
+                        !graph.arc(arc.0, arc.1)
+                    }
+                })
             }));
         }
         for (tail, head) in reduced.arcs.arcs() {
@@ -84,7 +115,10 @@ impl ReducedPath {
                 let (entrances, exits) = (&entrances[stage - 1], &exits[stage]);
                 let joins_the_only_doors = size[stage] > 2
                     && entrances.len() + exits.len() <= 4
-                    && entrances.iter().chain(exits).all(|&door| door == tail || door == head);
+                    && entrances
+                        .iter()
+                        .chain(exits)
+                        .all(|&door| door == tail || door == head);
                 if entrances[..] == [head] || exits[..] == [tail] || joins_the_only_doors {
                     atoms.push(!graph.arc(tail, head));
                 }
@@ -104,10 +138,15 @@ impl ReducedPath {
                 let (from, to) = self.reduced.stages(tail, head);
                 (to < from || to == from + 1) && !self.graph.has(state, tail, head)
             };
-            let is_step = |head: &usize| self.reduced.stages(tail, *head).0 != self.reduced.stages(tail, *head).1;
+            let is_step = |head: &usize| {
+                self.reduced.stages(tail, *head).0 != self.reduced.stages(tail, *head).1
+            };
             match self.graph.next(state, tail).filter(is_step) {
                 Some(head) => atoms.push(self.graph.arc(tail, head)),
-                None => self.graph.explain_absent(past, tail, (0..n).filter(is_missing), &mut atoms),
+                None => {
+                    self.graph
+                        .explain_absent(past, tail, (0..n).filter(is_missing), &mut atoms)
+                }
             }
         }
         state.spend(5 * n * n);
@@ -132,6 +171,8 @@ impl Propagator for ReducedPath {
             return Ok(());
         }
         let reason = self.reason(state);
-        atoms.into_iter().try_for_each(|atom| state.post(atom, reason))
+        atoms
+            .into_iter()
+            .try_for_each(|atom| state.post(atom, reason))
     }
 }

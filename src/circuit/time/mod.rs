@@ -40,10 +40,18 @@ impl Passes {
     /// Counts one more, and says whether it is within the limit.
     fn take_one(&mut self, state: &State) -> bool {
         if self.node != state.node() {
-            *self = Self { node: state.node(), count: 0 };
+            *self = Self {
+                node: state.node(),
+                count: 0,
+            };
         }
         self.count = self.count.saturating_add(1);
-        self.count <= if state.level() == 0 { MAX_ROOT_PASSES } else { MAX_PASSES }
+        self.count
+            <= if state.level() == 0 {
+                MAX_ROOT_PASSES
+            } else {
+                MAX_PASSES
+            }
     }
 }
 
@@ -60,22 +68,42 @@ const MAX_TIME: i64 = 1 << 48;
 impl Timetable {
     /// Whether the times are small enough for `windows`. Deadlines may be as late as they like.
     pub fn fits(&self, domains: &Domains) -> bool {
-        let Clock { graph, leave, arrive, steps } = &*self.clock;
+        let Clock {
+            graph,
+            leave,
+            arrive,
+            steps,
+        } = &*self.clock;
         let is_small = |time: i64| (-MAX_TIME..=MAX_TIME).contains(&time);
         is_small(domains.min(leave[self.depot]))
-            && graph.heads(domains, self.depot).all(|head| is_small(steps.at(self.depot, head)))
+            && graph
+                .heads(domains, self.depot)
+                .all(|head| is_small(steps.at(self.depot, head)))
             && leave.iter().all(|&time| domains.min(time) <= MAX_TIME)
             && arrive.iter().all(|&time| domains.max(time) >= -MAX_TIME)
     }
 
     fn bounds(&self, past: Past) -> (Vec<i64>, Vec<i64>) {
-        let early = self.clock.leave.iter().map(|&time| past.min(time).clamp(-2 * MAX_TIME, NEVER / 4));
-        (early.collect(), self.clock.arrive.iter().map(|&time| past.max(time).clamp(-NEVER / 4, NEVER - 1)).collect())
+        let early = self
+            .clock
+            .leave
+            .iter()
+            .map(|&time| past.min(time).clamp(-2 * MAX_TIME, NEVER / 4));
+        (
+            early.collect(),
+            self.clock
+                .arrive
+                .iter()
+                .map(|&time| past.max(time).clamp(-NEVER / 4, NEVER - 1))
+                .collect(),
+        )
     }
 
     /// `None` if there is no solution.
     pub fn windows(&self, past: Past) -> Option<Windows> {
-        let travel = Matrix::from_fn(self.clock.graph.len(), |tail, head| self.clock.steps.at(tail, head).max(-NEVER));
+        let travel = Matrix::from_fn(self.clock.graph.len(), |tail, head| {
+            self.clock.steps.at(tail, head).max(-NEVER)
+        });
         Windows::new(
             self.depot,
             self.bounds(past),

@@ -8,7 +8,8 @@ use crate::circuit::Successors;
 use crate::constraints::linear::{self, Sum};
 use crate::constraints::{all_different, boolean};
 use crate::engine::{
-    Atom, Conflict, Engine, Events, Outcome, Priority, Propagator, Reason, Signed, State, Throttle, Var,
+    Atom, Conflict, Engine, Events, Outcome, Priority, Propagator, Reason, Signed, State, Throttle,
+    Var,
 };
 use crate::graph::Matrix;
 use crate::graph::windows::{NEVER, Windows};
@@ -22,10 +23,23 @@ pub struct Positions {
 
 impl Positions {
     /// For a whole tour of at least two nodes. A position is a resource that grows by exactly one on each arc.
-    pub fn post(engine: &mut Engine, graph: &Rc<Successors>, root: usize) -> Result<Self, Conflict> {
+    pub fn post(
+        engine: &mut Engine,
+        graph: &Rc<Successors>,
+        root: usize,
+    ) -> Result<Self, Conflict> {
         let n = graph.len();
-        let mut new_var = |min: usize, max: usize| engine.state.new_var(&IntSet::range(min as i64, max as i64));
-        let vars: Vec<Var> = (0..n).map(|node| if node == root { new_var(0, 0) } else { new_var(1, n - 1) }).collect();
+        let mut new_var =
+            |min: usize, max: usize| engine.state.new_var(&IntSet::range(min as i64, max as i64));
+        let vars: Vec<Var> = (0..n)
+            .map(|node| {
+                if node == root {
+                    new_var(0, 0)
+                } else {
+                    new_var(1, n - 1)
+                }
+            })
+            .collect();
         let mut on_return = vars.clone();
         on_return[root] = new_var(n, n);
         for negated in [false, true] {
@@ -33,7 +47,12 @@ impl Positions {
             let steps = Matrix::from_fn(n, |_, _| if negated { -1 } else { 1 });
             schedule::post(
                 engine,
-                Rc::new(Clock { graph: graph.clone(), leave: view(&vars), arrive: view(&on_return), steps }),
+                Rc::new(Clock {
+                    graph: graph.clone(),
+                    leave: view(&vars),
+                    arrive: view(&on_return),
+                    steps,
+                }),
             );
         }
         all_different::post(engine, &vars, Consistency::Bounds).map(|()| Self { root, vars })
@@ -41,9 +60,23 @@ impl Positions {
 }
 
 /// `condition -> later >= earlier + gap`.
-fn post_gap(engine: &mut Engine, condition: Atom, earlier: Signed, later: Signed, gap: i64) -> Outcome {
-    let terms = [(earlier.apply(1), earlier.var), (later.apply(-1), later.var)];
-    linear::post(engine, Sum::new(&engine.state, &terms, (-gap).into()), Relation::Le, condition)
+fn post_gap(
+    engine: &mut Engine,
+    condition: Atom,
+    earlier: Signed,
+    later: Signed,
+    gap: i64,
+) -> Outcome {
+    let terms = [
+        (earlier.apply(1), earlier.var),
+        (later.apply(-1), later.var),
+    ];
+    linear::post(
+        engine,
+        Sum::new(&engine.state, &terms, (-gap).into()),
+        Relation::Le,
+        condition,
+    )
 }
 
 pub fn post_order(
@@ -53,10 +86,20 @@ pub fn post_order(
     positions: Option<&Rc<Positions>>,
     throttle: Option<Throttle>,
 ) -> Outcome {
-    let Clock { graph, leave, arrive, .. } = &*timetable.clock;
+    let Clock {
+        graph,
+        leave,
+        arrive,
+        ..
+    } = &*timetable.clock;
     // For each node: its position, less the Booleans that put a node before it, is a constant.
     let mut counts = vec![(Vec::new(), 1); graph.len()];
-    for (a, b) in windows.customers().flat_map(|a| windows.customers().filter(move |&b| a < b).map(move |b| (a, b))) {
+    for (a, b) in windows.customers().flat_map(|a| {
+        windows
+            .customers()
+            .filter(move |&b| a < b)
+            .map(move |b| (a, b))
+    }) {
         let a_first = match (windows.precedes(a, b), windows.precedes(b, a)) {
             (false, false) => boolean::new_bool(engine),
             (true, _) => Atom::TRUE,
@@ -69,16 +112,36 @@ pub fn post_order(
         counts[if a_first == Atom::TRUE { b } else { a }].1 += 1;
         for (condition, first, second) in [(a_first, a, b), (!a_first, b, a)] {
             engine.add_clause([!condition, !graph.arc(second, first)])?;
-            post_gap(engine, condition, leave[first], leave[second], windows.shortest.at(first, second))?;
+            post_gap(
+                engine,
+                condition,
+                leave[first],
+                leave[second],
+                windows.shortest.at(first, second),
+            )?;
             positions.iter().try_for_each(|positions| {
-                post_gap(engine, condition, positions.vars[first].into(), positions.vars[second].into(), 1)
+                post_gap(
+                    engine,
+                    condition,
+                    positions.vars[first].into(),
+                    positions.vars[second].into(),
+                    1,
+                )
             })?;
         }
     }
-    let Some(positions) = positions else { return Ok(()) };
+    let Some(positions) = positions else {
+        return Ok(());
+    };
     for node in windows.customers() {
         counts[node].0.push((1, positions.vars[node]));
-        linear::post_terms(engine, &counts[node].0, Relation::Eq, counts[node].1, Atom::TRUE)?;
+        linear::post_terms(
+            engine,
+            &counts[node].0,
+            Relation::Eq,
+            counts[node].1,
+            Atom::TRUE,
+        )?;
     }
     let triggers = leave
         .iter()
@@ -88,7 +151,11 @@ pub fn post_order(
         .map(|var| var.on(Events::BOUNDS));
     let triggers: Vec<_> = triggers.chain(graph.triggers(Events::ANY)).collect();
     engine.add_throttled(
-        TimedPath { timetable: timetable.clone(), positions: positions.clone(), passes: Passes::default() },
+        TimedPath {
+            timetable: timetable.clone(),
+            positions: positions.clone(),
+            passes: Passes::default(),
+        },
         triggers,
         throttle,
     );
@@ -120,21 +187,37 @@ impl Propagator for TimedPath {
         if !self.passes.take_one(state) {
             return Ok(());
         }
-        let (Clock { graph, leave, arrive, steps }, Positions { root, vars }) =
-            (&*self.timetable.clock, &*self.positions);
+        let (
+            Clock {
+                graph,
+                leave,
+                arrive,
+                steps,
+            },
+            Positions { root, vars },
+        ) = (&*self.timetable.clock, &*self.positions);
         let (n, none) = (graph.len(), i128::from(NEVER) << 8);
         let arcs: Vec<_> = graph.arcs(state).collect();
         state.spend(4 * n * arcs.len());
         let (mut earliest, mut latest) = (vec![none; n * (n + 1)], vec![-none; n * (n + 1)]);
-        (earliest[*root], latest[n * n + root]) = (state.min(leave[*root]).into(), state.max(arrive[*root]).into());
-        let fits = |node: usize, position: usize| node != *root && state.contains(vars[node], position as i64);
-        for (position, &(tail, head)) in (1..n).flat_map(|position| arcs.iter().map(move |arc| (position, arc))) {
+        (earliest[*root], latest[n * n + root]) = (
+            state.min(leave[*root]).into(),
+            state.max(arrive[*root]).into(),
+        );
+        let fits = |node: usize, position: usize| {
+            node != *root && state.contains(vars[node], position as i64)
+        };
+        for (position, &(tail, head)) in
+            (1..n).flat_map(|position| arcs.iter().map(move |arc| (position, arc)))
+        {
             let (step, from_end) = (i128::from(steps.at(tail, head)), n - position);
-            let arrival = (earliest[(position - 1) * n + tail] + step).max(state.min(arrive[head]).into());
+            let arrival =
+                (earliest[(position - 1) * n + tail] + step).max(state.min(arrive[head]).into());
             if fits(head, position) && arrival <= state.max(arrive[head]).into() {
                 earliest[position * n + head] = earliest[position * n + head].min(arrival);
             }
-            let departure = (latest[(from_end + 1) * n + head] - step).min(state.max(leave[tail]).into());
+            let departure =
+                (latest[(from_end + 1) * n + head] - step).min(state.max(leave[tail]).into());
             if fits(tail, from_end) && departure >= state.min(leave[tail]).into() {
                 latest[from_end * n + tail] = latest[from_end * n + tail].max(departure);
             }

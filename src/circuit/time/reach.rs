@@ -4,16 +4,35 @@
 use std::rc::Rc;
 
 use super::{Clock, Timetable};
-use crate::engine::{Atom, Domains, Engine, Events, Outcome, Priority, Propagator, Reason, Rule, Signed, State};
+use crate::engine::{
+    Atom, Domains, Engine, Events, Outcome, Priority, Propagator, Reason, Rule, Signed, State,
+};
 use crate::graph::windows::{NEVER, Windows};
 
 /// The root's rules take cubic time, so they are repeated only while they remove this share of the arcs.
 const WORTHWHILE_SHARE: usize = 20;
 
 pub fn post(engine: &mut Engine, timetable: Rc<Timetable>, windows: Windows) {
-    let times = timetable.clock.leave.iter().chain(&timetable.clock.arrive).map(|time| time.var.on(Events::BOUNDS));
-    let triggers: Vec<_> = timetable.clock.graph.triggers(Events::FIXED).chain(times).collect();
-    engine.add(Reach { timetable, windows, root_arcs: usize::MAX }, triggers);
+    let times = timetable
+        .clock
+        .leave
+        .iter()
+        .chain(&timetable.clock.arrive)
+        .map(|time| time.var.on(Events::BOUNDS));
+    let triggers: Vec<_> = timetable
+        .clock
+        .graph
+        .triggers(Events::FIXED)
+        .chain(times)
+        .collect();
+    engine.add(
+        Reach {
+            timetable,
+            windows,
+            root_arcs: usize::MAX,
+        },
+        triggers,
+    );
 }
 
 struct Reach {
@@ -39,14 +58,22 @@ impl Path {
     /// Whether `node` is not yet on the path, and all that must come before it are.
     fn can_take(&self, windows: &Windows, node: usize) -> bool {
         !self.has(node)
-            && windows.before(node).iter().zip(&self.visited).all(|(before, visited)| before & !visited == 0)
+            && windows
+                .before(node)
+                .iter()
+                .zip(&self.visited)
+                .all(|(before, visited)| before & !visited == 0)
     }
 }
 
 impl Reach {
     fn path(&self, domains: &Domains) -> Path {
         let (graph, windows) = (&self.timetable.clock.graph, &self.windows);
-        let mut path = Path { end: windows.depot, arcs: Vec::new(), visited: vec![0; graph.len().div_ceil(64)] };
+        let mut path = Path {
+            end: windows.depot,
+            arcs: Vec::new(),
+            visited: vec![0; graph.len().div_ceil(64)],
+        };
         while let Some(next) = graph.next(domains, path.end)
             && next != windows.depot
             && path.can_take(windows, next)
@@ -66,17 +93,31 @@ impl Reach {
         }
         self.root_arcs = arcs.len();
         state.spend(2 * arcs.len() * graph.len());
-        if !self.timetable.refresh(&mut self.windows, state.past(state.now())) {
+        if !self
+            .timetable
+            .refresh(&mut self.windows, state.past(state.now()))
+        {
             return state.post(Atom::FALSE, Reason::GIVEN);
         }
         for node in self.windows.customers() {
             let (early, late) = self.windows.tightened(node);
             state.post(
-                if early > self.windows.early[node] { leave[node].at_least(early) } else { Atom::TRUE },
+                if early > self.windows.early[node] {
+                    leave[node].at_least(early)
+                } else {
+                    Atom::TRUE
+                },
                 Reason::GIVEN,
             )?;
             // A deadline this far out comes from one that was cut off at `NEVER`.
-            state.post(if late < NEVER / 8 { leave[node].at_most(late) } else { Atom::TRUE }, Reason::GIVEN)?;
+            state.post(
+                if late < NEVER / 8 {
+                    leave[node].at_most(late)
+                } else {
+                    Atom::TRUE
+                },
+                Reason::GIVEN,
+            )?;
         }
         arcs.into_iter()
             .filter(|&(tail, head)| !self.windows.allows_arc(tail, head))
@@ -105,7 +146,10 @@ impl Propagator for Reach {
         let by_path_and_time = state.store(&[&path.arcs[..], &[state.lower(leave[end])]].concat());
         let now = i128::from(state.min(leave[end]));
         for node in windows.customers().filter(|&node| !path.has(node)) {
-            state.post(leave[node].at_least(now + i128::from(windows.shortest.at(end, node))), by_path_and_time)?;
+            state.post(
+                leave[node].at_least(now + i128::from(windows.shortest.at(end, node))),
+                by_path_and_time,
+            )?;
             if !path.can_take(windows, node) {
                 state.post(!graph.arc(end, node), by_path)?;
             }
@@ -116,8 +160,16 @@ impl Propagator for Reach {
     fn rules(&self, domains: &Domains, term: Signed) -> Vec<Rule> {
         let (leave, path) = (&self.timetable.clock.leave, self.path(domains));
         let after_path = |node: usize| {
-            Rule::reaches(leave[path.end], self.windows.shortest.at(path.end, node).into(), path.arcs.clone())
+            Rule::reaches(
+                leave[path.end],
+                self.windows.shortest.at(path.end, node).into(),
+                path.arcs.clone(),
+            )
         };
-        self.windows.customers().filter(|&node| leave[node] == term && !path.has(node)).map(after_path).collect()
+        self.windows
+            .customers()
+            .filter(|&node| leave[node] == term && !path.has(node))
+            .map(after_path)
+            .collect()
     }
 }

@@ -6,7 +6,11 @@ use crate::engine::{Atom, Engine, Events, Outcome, Priority, Propagator, Signed,
 pub fn post(engine: &mut Engine, vars: &[Var]) {
     for negated in [false, true] {
         let terms = vars.iter().map(|&var| Signed { var, negated }).collect();
-        let propagator = LowerBounds { terms, placed: Vec::new(), blocks: Vec::new() };
+        let propagator = LowerBounds {
+            terms,
+            placed: Vec::new(),
+            blocks: Vec::new(),
+        };
         engine.add(propagator, vars.iter().map(|var| var.on(Events::BOUNDS)));
     }
 }
@@ -28,8 +32,14 @@ struct Block {
 
 impl LowerBounds {
     fn confined(&self, min: i64, max: i64) -> Vec<Atom> {
-        let inside = self.terms.iter().zip(&self.placed).filter(|(_, value)| (min..=max).contains(value));
-        inside.flat_map(|(x, _)| [x.at_least(min), x.at_most(max)]).collect()
+        let inside = self
+            .terms
+            .iter()
+            .zip(&self.placed)
+            .filter(|(_, value)| (min..=max).contains(value));
+        inside
+            .flat_map(|(x, _)| [x.at_least(min), x.at_most(max)])
+            .collect()
     }
 
     /// Gives the lowest free value from `min` on, and returns the block that it ends up in.
@@ -41,7 +51,11 @@ impl LowerBounds {
             self.blocks.insert(at, Block { min, max: min });
         }
         self.placed.push(self.blocks[at].max);
-        if self.blocks.get(at + 1).is_some_and(|next| next.min - 1 == self.blocks[at].max) {
+        if self
+            .blocks
+            .get(at + 1)
+            .is_some_and(|next| next.min - 1 == self.blocks[at].max)
+        {
             self.blocks[at].max = self.blocks.remove(at + 1).max;
         }
         self.blocks[at]
@@ -65,8 +79,11 @@ impl Propagator for LowerBounds {
         let mut halls: Vec<Block> = Vec::new();
         for index in 0..self.terms.len() {
             let x = self.terms[index];
-            let hall_at =
-                |min: i64| halls.get(halls.partition_point(|hall| hall.max < min)).filter(|hall| hall.min <= min);
+            let hall_at = |min: i64| {
+                halls
+                    .get(halls.partition_point(|hall| hall.max < min))
+                    .filter(|hall| hall.min <= min)
+            };
             while let Some(hall) = hall_at(state.min(x)) {
                 let mut because = self.confined(hall.min, hall.max);
                 because.push(x.at_least(hall.min));

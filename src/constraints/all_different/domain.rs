@@ -1,12 +1,22 @@
 //! Domain consistency (Régin): a value stays only if some matching of variables to values uses it.
 
-use crate::engine::{Atom, Engine, Events, Outcome, Past, Priority, Propagator, State, Throttle, Var};
+use crate::engine::{
+    Atom, Engine, Events, Outcome, Past, Priority, Propagator, State, Throttle, Var,
+};
 use crate::graph::{Adjacency, Components, Matching};
 
 /// The values must span a modest range. With a throttle, it runs only as often as it earns.
 pub fn post(engine: &mut Engine, vars: &[Var], throttle: Option<Throttle>) {
-    let base = vars.iter().map(|&var| engine.state.min(var)).min().unwrap_or(0);
-    let width = vars.iter().map(|&var| (engine.state.max(var) - base) as usize + 1).max().unwrap_or(0);
+    let base = vars
+        .iter()
+        .map(|&var| engine.state.min(var))
+        .min()
+        .unwrap_or(0);
+    let width = vars
+        .iter()
+        .map(|&var| (engine.state.max(var) - base) as usize + 1)
+        .max()
+        .unwrap_or(0);
     let propagator = Regin {
         vars: vars.to_vec(),
         base,
@@ -16,7 +26,11 @@ pub fn post(engine: &mut Engine, vars: &[Var], throttle: Option<Throttle>) {
         owners: Adjacency::default(),
         components: Components::default(),
     };
-    engine.add_throttled(propagator, vars.iter().map(|var| var.on(Events::ANY)), throttle);
+    engine.add_throttled(
+        propagator,
+        vars.iter().map(|var| var.on(Events::ANY)),
+        throttle,
+    );
 }
 
 struct Regin {
@@ -32,26 +46,42 @@ struct Regin {
 
 impl Regin {
     /// The variables reached from `start` by way of their values' owners can take none but those owners' values.
-    fn explain_closed_set(&self, past: Past, matching: &Matching, start: usize, reason: &mut Vec<Atom>) {
+    fn explain_closed_set(
+        &self,
+        past: Past,
+        matching: &Matching,
+        start: usize,
+        reason: &mut Vec<Atom>,
+    ) {
         let mut members = vec![start];
         let mut inside = vec![false; self.width];
         let mut next = 0;
         while let Some(&member) = members.get(next) {
             next += 1;
             let var = self.vars[member];
-            for value in (past.min(var)..=past.max(var)).filter(|&value| past.contains(var, value)) {
+            for value in (past.min(var)..=past.max(var)).filter(|&value| past.contains(var, value))
+            {
                 let slot = (value - self.base) as usize;
                 if !std::mem::replace(&mut inside[slot], true) {
                     members.extend(matching.owner(slot).filter(|&owner| owner != start));
                 }
             }
         }
-        let taken = || (0..self.width).filter(|&slot| inside[slot]).map(|slot| self.base + slot as i64);
-        let (min, max) = (taken().next().unwrap_or(0), taken().next_back().unwrap_or(0));
+        let taken = || {
+            (0..self.width)
+                .filter(|&slot| inside[slot])
+                .map(|slot| self.base + slot as i64)
+        };
+        let (min, max) = (
+            taken().next().unwrap_or(0),
+            taken().next_back().unwrap_or(0),
+        );
         for var in members.into_iter().map(|member| self.vars[member]) {
             reason.extend([var.at_least(min), var.at_most(max)]);
             reason.extend(
-                (min..max).filter(|value| !inside[(value - self.base) as usize]).map(|value| var.is_not(value)),
+                (min..max)
+                    .filter(|value| !inside[(value - self.base) as usize])
+                    .map(|value| var.is_not(value)),
             );
         }
     }
@@ -72,7 +102,11 @@ impl Propagator for Regin {
 
     fn propagate(&mut self, state: &mut State) -> Outcome {
         let (n, base) = (self.vars.len(), self.base);
-        self.values.rebuild(n, |i| state.values(self.vars[i]).map(|value| (value - base) as usize));
+        self.values.rebuild(n, |i| {
+            state
+                .values(self.vars[i])
+                .map(|value| (value - base) as usize)
+        });
         state.spend(6 * self.values.arc_count() + 10 * n);
         let mut matching = self.matching.clone();
         if let Err(unmatched) = matching.repair(&self.values) {
@@ -85,7 +119,10 @@ impl Propagator for Regin {
         let owner = |slot: usize| self.matching.owner(slot).unwrap_or(n);
         self.owners.rebuild(n + 1, |i| {
             let values = if i < n { self.values.heads(i) } else { &[] };
-            values.iter().map(|&slot| owner(slot as usize)).chain(if i < n { 0..0 } else { 0..n })
+            values
+                .iter()
+                .map(|&slot| owner(slot as usize))
+                .chain(if i < n { 0..0 } else { 0..n })
         });
         self.components.find(&self.owners);
         for (i, slot) in self.values.arcs() {
@@ -97,7 +134,10 @@ impl Propagator for Regin {
     }
 
     fn explain(&mut self, past: Past, _atom: Atom, note: u32, reason: &mut Vec<Atom>) {
-        let owner = self.matching.owner(note as usize).expect("a value that was taken away is in use");
+        let owner = self
+            .matching
+            .owner(note as usize)
+            .expect("a value that was taken away is in use");
         self.explain_closed_set(past, &self.matching, owner, reason);
     }
 }

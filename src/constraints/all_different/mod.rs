@@ -17,13 +17,17 @@ pub fn post(engine: &mut Engine, vars: &[Var], consistency: Consistency) -> Outc
     if !super::are_distinct(vars.iter().copied()) || values.len() < vars.len() as u64 {
         return engine.require(Atom::FALSE);
     }
-    let Some((min, max)) = values.bounds().filter(|_| vars.len() > 1) else { return Ok(()) };
+    let Some((min, max)) = values.bounds().filter(|_| vars.len() > 1) else {
+        return Ok(());
+    };
     value::post_elimination(engine, vars);
     if values.len() == vars.len() as u64 {
         value::post_cover(engine, vars, values.values().collect());
     }
     match consistency {
-        Consistency::Domain if max.abs_diff(min) < MAX_WIDTH_FOR_MATCHING => post_matching(engine, vars, None),
+        Consistency::Domain if max.abs_diff(min) < MAX_WIDTH_FOR_MATCHING => {
+            post_matching(engine, vars, None)
+        }
         Consistency::Value => {}
         _ if vars.len() > 2 => bounds::post(engine, vars),
         _ => {}

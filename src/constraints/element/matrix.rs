@@ -5,7 +5,8 @@ use std::sync::Arc;
 use super::Index;
 use crate::constraints::equal::Equality;
 use crate::engine::{
-    Atom, Claim, Domains, Engine, Events, Outcome, Past, Priority, Propagator, Rule, Shifted, Signed, State, Var,
+    Atom, Claim, Domains, Engine, Events, Outcome, Past, Priority, Propagator, Rule, Shifted,
+    Signed, State, Var,
 };
 
 /// Row by row.
@@ -16,12 +17,25 @@ pub enum Cells {
 
 pub fn post_matrix(engine: &mut Engine, axes: [Index; 2], cells: Cells, result: Var) -> Outcome {
     axes.iter().try_for_each(|axis| axis.confine(engine))?;
-    let mut triggers = vec![axes[0].var.on(Events::ANY), axes[1].var.on(Events::ANY), result.on(Events::BOUNDS)];
+    let mut triggers = vec![
+        axes[0].var.on(Events::ANY),
+        axes[1].var.on(Events::ANY),
+        result.on(Events::BOUNDS),
+    ];
     if let Cells::Vars(vars) = &cells {
         triggers.extend(vars.iter().map(|var| var.on(Events::BOUNDS)));
     }
     let partner = axes.map(|axis| vec![0; axis.len]);
-    engine.add(Matrix { axes, cells, result, partner, support: [[0; 2]; 2] }, triggers);
+    engine.add(
+        Matrix {
+            axes,
+            cells,
+            result,
+            partner,
+            support: [[0; 2]; 2],
+        },
+        triggers,
+    );
     Ok(())
 }
 
@@ -40,7 +54,11 @@ const EQUALITY: usize = 2;
 const AXES: usize = 6;
 
 fn place(axis: usize, own: usize, other: usize) -> [usize; 2] {
-    if axis == 0 { [own, other] } else { [other, own] }
+    if axis == 0 {
+        [own, other]
+    } else {
+        [other, own]
+    }
 }
 
 impl Matrix {
@@ -64,7 +82,11 @@ impl Matrix {
 
     fn equality(&self, at: [usize; 2]) -> Equality {
         let (var, constant) = self.cell(at);
-        Equality { x: self.result.into(), y: var.into(), offset: constant.into() }
+        Equality {
+            x: self.result.into(),
+            y: var.into(),
+            offset: constant.into(),
+        }
     }
 
     fn filter_axis(&mut self, state: &mut State, axis: usize) -> Outcome {
@@ -77,7 +99,8 @@ impl Matrix {
                 let (var, constant) = self.cell(place(axis, position, *partner));
                 state.min(var) + constant <= max && state.max(var) + constant >= min
             };
-            let known = Some(self.partner[axis][position]).filter(|known| other.allows(state, *known) && fits(known));
+            let known = Some(self.partner[axis][position])
+                .filter(|known| other.allows(state, *known) && fits(known));
             match known.or_else(|| other.positions(state).find(fits)) {
                 Some(partner) => self.partner[axis][position] = partner,
                 None => state.post(!own.at(position), state.lazy(AXES + 2 * position + axis))?,
@@ -87,7 +110,8 @@ impl Matrix {
     }
 
     fn chosen(&self, past: Past) -> [usize; 2] {
-        self.axes.map(|axis| (past.min(axis.var) - axis.first) as usize)
+        self.axes
+            .map(|axis| (past.min(axis.var) - axis.first) as usize)
     }
 }
 
@@ -103,22 +127,34 @@ impl Propagator for Matrix {
     fn propagate(&mut self, state: &mut State) -> Outcome {
         let [rows, columns] = self.axes;
         if let (Some(row), Some(column)) = (rows.position(state), columns.position(state)) {
-            return self.equality([row, column]).enforce(state, [rows.at(row), columns.at(column)], EQUALITY);
+            return self.equality([row, column]).enforce(
+                state,
+                [rows.at(row), columns.at(column)],
+                EQUALITY,
+            );
         }
         state.spend(4 * (rows.len + columns.len));
         self.filter_axis(state, 0)?;
         self.filter_axis(state, 1)?;
         for (side, negated) in [false, true].into_iter().enumerate() {
-            let result = Signed { var: self.result, negated };
+            let result = Signed {
+                var: self.result,
+                negated,
+            };
             let least = |at: [usize; 2]| {
                 let (var, constant) = self.cell(at);
                 state.min(Signed { var, negated }) + result.apply(constant)
             };
             let [row, column] = self.support[side];
-            if rows.allows(state, row) && columns.allows(state, column) && least([row, column]) <= state.min(result) {
+            if rows.allows(state, row)
+                && columns.allows(state, column)
+                && least([row, column]) <= state.min(result)
+            {
                 continue;
             }
-            let live = rows.positions(state).flat_map(|row| columns.positions(state).map(move |column| [row, column]));
+            let live = rows
+                .positions(state)
+                .flat_map(|row| columns.positions(state).map(move |column| [row, column]));
             let lowest = live.min_by_key(|&at| least(at)).unwrap_or_default();
             state.post(result.at_least(least(lowest)), state.lazy(side))?;
             self.support[side] = lowest;
@@ -130,11 +166,20 @@ impl Propagator for Matrix {
         let (note, [rows, columns]) = (note as usize, self.axes);
         if note < EQUALITY {
             let (negated, mut column_blamed) = (note == 1, vec![false; columns.len]);
-            let bound = Signed { var: self.result, negated }.apply(atom.value);
-            let column_gone: Vec<bool> = (0..columns.len).map(|column| past.is_true(!columns.at(column))).collect();
+            let bound = Signed {
+                var: self.result,
+                negated,
+            }
+            .apply(atom.value);
+            let column_gone: Vec<bool> = (0..columns.len)
+                .map(|column| past.is_true(!columns.at(column)))
+                .collect();
             for row in 0..rows.len {
-                let cells = (0..columns.len).map(|column| (column, self.cell_at_least([row, column], negated, bound)));
-                let mut cells = cells.filter(|&(_, high)| high.var != Var::ZERO || !past.is_true(high)).peekable();
+                let cells = (0..columns.len)
+                    .map(|column| (column, self.cell_at_least([row, column], negated, bound)));
+                let mut cells = cells
+                    .filter(|&(_, high)| high.var != Var::ZERO || !past.is_true(high))
+                    .peekable();
                 if past.is_true(!rows.at(row)) {
                     reason.extend(cells.peek().map(|_| !rows.at(row)));
                     continue;
@@ -152,7 +197,8 @@ impl Propagator for Matrix {
             reason.extend([
                 rows.at(row),
                 columns.at(column),
-                self.equality([row, column]).explain_bound(atom, note - EQUALITY),
+                self.equality([row, column])
+                    .explain_bound(atom, note - EQUALITY),
             ]);
         } else {
             let (position, axis) = ((note - AXES) / 2, (note - AXES) % 2);
@@ -160,7 +206,10 @@ impl Propagator for Matrix {
             for partner in 0..other.len {
                 let at = place(axis, position, partner);
                 let outside = [false, true].into_iter().find_map(|negated| {
-                    let result = Signed { var: self.result, negated };
+                    let result = Signed {
+                        var: self.result,
+                        negated,
+                    };
                     let beyond = self.cell_at_least(at, negated, past.max(result) + 1);
                     past.is_true(beyond).then(|| [beyond, past.upper(result)])
                 });
@@ -172,7 +221,9 @@ impl Propagator for Matrix {
     fn rules(&self, domains: &Domains, term: Signed) -> Vec<Rule> {
         let [rows, columns] = self.axes;
         if let (Some(row), Some(column)) = (rows.position(domains), columns.position(domains)) {
-            return self.equality([row, column]).rules(term, &[rows.at(row), columns.at(column)]);
+            return self
+                .equality([row, column])
+                .rules(term, &[rows.at(row), columns.at(column)]);
         }
         if term.var != self.result {
             return Vec::new();
@@ -181,10 +232,19 @@ impl Propagator for Matrix {
         for row in rows.positions(domains) {
             for column in columns.positions(domains) {
                 let (var, constant) = self.cell([row, column]);
-                sources.push(Shifted { term: Signed { var, ..term }, offset: term.apply(constant).into() });
+                sources.push(Shifted {
+                    term: Signed { var, ..term },
+                    offset: term.apply(constant).into(),
+                });
             }
         }
-        let premises = rows.removals(domains).chain(columns.removals(domains)).collect();
-        vec![Rule { premises, claim: Claim::ReachesOneOf(sources) }]
+        let premises = rows
+            .removals(domains)
+            .chain(columns.removals(domains))
+            .collect();
+        vec![Rule {
+            premises,
+            claim: Claim::ReachesOneOf(sources),
+        }]
     }
 }

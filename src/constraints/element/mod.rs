@@ -22,7 +22,10 @@ impl Index {
     /// Keeps the variable within its positions.
     pub fn confine(self, engine: &mut Engine) -> Outcome {
         engine.require(self.var.at_least(self.first))?;
-        engine.require(self.var.at_most(i128::from(self.first) + self.len as i128 - 1))
+        engine.require(
+            self.var
+                .at_most(i128::from(self.first) + self.len as i128 - 1),
+        )
     }
 
     #[inline]
@@ -37,22 +40,30 @@ impl Index {
 
     #[inline]
     pub fn position(self, domains: &Domains) -> Option<usize> {
-        domains.value(self.var).map(|value| (value - self.first) as usize)
+        domains
+            .value(self.var)
+            .map(|value| (value - self.first) as usize)
     }
 
     #[inline]
     pub fn positions(self, domains: &Domains) -> impl Iterator<Item = usize> + '_ {
-        domains.values(self.var).map(move |value| (value - self.first) as usize)
+        domains
+            .values(self.var)
+            .map(move |value| (value - self.first) as usize)
     }
 
     /// The true atoms that say which positions are gone.
     pub fn removals(self, domains: &Domains) -> impl Iterator<Item = Atom> + '_ {
-        (0..self.len).filter(move |&position| !self.allows(domains, position)).map(move |position| !self.at(position))
+        (0..self.len)
+            .filter(move |&position| !self.allows(domains, position))
+            .map(move |position| !self.at(position))
     }
 
     /// The first position from `position` on, for loops that change the domain as they go.
     #[inline]
     pub fn next(self, domains: &Domains, position: usize) -> Option<usize> {
-        domains.next_value(self.var, self.first + position as i64).map(|value| (value - self.first) as usize)
+        domains
+            .next_value(self.var, self.first + position as i64)
+            .map(|value| (value - self.first) as usize)
     }
 }

@@ -3,15 +3,30 @@
 use super::Index;
 use crate::constraints::equal::Equality;
 use crate::engine::{
-    Atom, Claim, Domains, Engine, Events, Outcome, Past, Priority, Propagator, Rule, Shifted, Signed, State, Var,
+    Atom, Claim, Domains, Engine, Events, Outcome, Past, Priority, Propagator, Rule, Shifted,
+    Signed, State, Var,
 };
 
 pub fn post_variable(engine: &mut Engine, index: Index, cells: Vec<Var>, result: Var) -> Outcome {
     index.confine(engine)?;
-    let live = index.positions(&engine.state).map(|position| cells[position].on(Events::ANY).tagged(position));
-    let triggers: Vec<_> =
-        live.chain([result.on(Events::ANY).tagged(cells.len()), index.var.on(Events::ANY)]).collect();
-    engine.add(Element { index, cells, result, support: [0; 2] }, triggers);
+    let live = index
+        .positions(&engine.state)
+        .map(|position| cells[position].on(Events::ANY).tagged(position));
+    let triggers: Vec<_> = live
+        .chain([
+            result.on(Events::ANY).tagged(cells.len()),
+            index.var.on(Events::ANY),
+        ])
+        .collect();
+    engine.add(
+        Element {
+            index,
+            cells,
+            result,
+            support: [0; 2],
+        },
+        triggers,
+    );
     Ok(())
 }
 
@@ -28,7 +43,11 @@ const SIDES: usize = 2;
 
 impl Element {
     fn equality(&self, position: usize) -> Equality {
-        Equality { x: self.result.into(), y: self.cells[position].into(), offset: 0 }
+        Equality {
+            x: self.result.into(),
+            y: self.cells[position].into(),
+            offset: 0,
+        }
     }
 
     #[inline]
@@ -63,15 +82,33 @@ impl Propagator for Element {
             }
         }
         if let Some(position) = self.index.position(state) {
-            return self.equality(position).enforce(state, [self.index.at(position), Atom::TRUE], SIDES + 4 * position);
+            return self.equality(position).enforce(
+                state,
+                [self.index.at(position), Atom::TRUE],
+                SIDES + 4 * position,
+            );
         }
         for (side, negated) in [false, true].into_iter().enumerate() {
-            let result = Signed { var: self.result, negated };
-            let least = |position: usize| state.min(Signed { var: self.cells[position], negated });
-            if self.index.allows(state, self.support[side]) && least(self.support[side]) <= state.min(result) {
+            let result = Signed {
+                var: self.result,
+                negated,
+            };
+            let least = |position: usize| {
+                state.min(Signed {
+                    var: self.cells[position],
+                    negated,
+                })
+            };
+            if self.index.allows(state, self.support[side])
+                && least(self.support[side]) <= state.min(result)
+            {
                 continue;
             }
-            self.support[side] = self.index.positions(state).min_by_key(|&position| least(position)).unwrap_or(0);
+            self.support[side] = self
+                .index
+                .positions(state)
+                .min_by_key(|&position| least(position))
+                .unwrap_or(0);
             state.post(result.at_least(least(self.support[side])), state.lazy(side))?;
             state.spend(self.cells.len());
         }
@@ -80,24 +117,42 @@ impl Propagator for Element {
 
     fn explain(&mut self, past: Past, atom: Atom, note: u32, reason: &mut Vec<Atom>) {
         if let Some(note) = (note as usize).checked_sub(SIDES) {
-            return reason.extend([self.index.at(note / 4), self.equality(note / 4).explain_bound(atom, note % 4)]);
+            return reason.extend([
+                self.index.at(note / 4),
+                self.equality(note / 4).explain_bound(atom, note % 4),
+            ]);
         }
         for (position, &cell) in self.cells.iter().enumerate() {
             let (bound, gone) = (Atom { var: cell, ..atom }, !self.index.at(position));
             let gone_at_root = past.is_true(gone) && past.domains.level_of(gone) == 0;
-            reason.push(if !gone_at_root && past.is_true(bound) { bound } else { gone });
+            reason.push(if !gone_at_root && past.is_true(bound) {
+                bound
+            } else {
+                gone
+            });
         }
     }
 
     fn rules(&self, domains: &Domains, term: Signed) -> Vec<Rule> {
         if let Some(position) = self.index.position(domains) {
-            return self.equality(position).rules(term, &[self.index.at(position)]);
+            return self
+                .equality(position)
+                .rules(term, &[self.index.at(position)]);
         }
         if term.var != self.result {
             return Vec::new();
         }
-        let cell = |position: usize| Shifted { term: Signed { var: self.cells[position], ..term }, offset: 0 };
+        let cell = |position: usize| Shifted {
+            term: Signed {
+                var: self.cells[position],
+                ..term
+            },
+            offset: 0,
+        };
         let sources = self.index.positions(domains).map(cell).collect();
-        vec![Rule { premises: self.index.removals(domains).collect(), claim: Claim::ReachesOneOf(sources) }]
+        vec![Rule {
+            premises: self.index.removals(domains).collect(),
+            claim: Claim::ReachesOneOf(sources),
+        }]
     }
 }

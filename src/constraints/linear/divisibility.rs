@@ -8,10 +8,23 @@ use crate::engine::{Atom, Engine, Events, Outcome, Priority, Propagator, State};
 const MIN_SIZE: u64 = 64;
 
 pub fn post(engine: &mut Engine, sum: &Sum, condition: Atom) {
-    let wide = sum.terms.iter().filter(|(weight, x)| *weight > 1 && engine.state.size(x.var) >= MIN_SIZE);
+    let wide = sum
+        .terms
+        .iter()
+        .filter(|(weight, x)| *weight > 1 && engine.state.size(x.var) >= MIN_SIZE);
     if sum.terms.len() > 2 && wide.count() >= 2 {
-        let triggers: Vec<_> = sum.terms.iter().map(|term| term.1.var.on(Events::FIXED)).collect();
-        engine.add(Divisibility { sum: sum.clone(), condition }, triggers);
+        let triggers: Vec<_> = sum
+            .terms
+            .iter()
+            .map(|term| term.1.var.on(Events::FIXED))
+            .collect();
+        engine.add(
+            Divisibility {
+                sum: sum.clone(),
+                condition,
+            },
+            triggers,
+        );
     }
 }
 

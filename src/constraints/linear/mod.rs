@@ -4,7 +4,8 @@ mod divisibility;
 
 use super::{are_distinct, equal};
 use crate::engine::{
-    Atom, Claim, Domains, Engine, Events, Outcome, Past, Priority, Propagator, Rule, Scaled, Signed, State, Var,
+    Atom, Claim, Domains, Engine, Events, Outcome, Past, Priority, Propagator, Rule, Scaled,
+    Signed, State, Var,
 };
 use crate::model::Relation;
 
@@ -20,25 +21,53 @@ impl Sum {
     pub fn new(state: &State, terms: &[(i64, Var)], mut rhs: i128) -> Self {
         let mut merged: Vec<(i64, Var)> = terms.to_vec();
         merged.retain(|&(weight, var)| {
-            state.value(var).map(|value| rhs -= i128::from(weight) * i128::from(value)).is_none()
+            state
+                .value(var)
+                .map(|value| rhs -= i128::from(weight) * i128::from(value))
+                .is_none()
         });
         merged.sort_by_key(|term| term.1);
         merged.dedup_by(|next, kept| {
-            let total = kept.0.checked_add(next.0).filter(|&total| next.1 == kept.1 && total != i64::MIN);
+            let total = kept
+                .0
+                .checked_add(next.0)
+                .filter(|&total| next.1 == kept.1 && total != i64::MIN);
             total.map(|total| kept.0 = total).is_some()
         });
-        let signed = |&(weight, var): &(i64, Var)| (weight.abs(), Signed { var, negated: weight < 0 });
-        Self { terms: merged.iter().filter(|term| term.0 != 0).map(signed).collect(), rhs }
+        let signed = |&(weight, var): &(i64, Var)| {
+            (
+                weight.abs(),
+                Signed {
+                    var,
+                    negated: weight < 0,
+                },
+            )
+        };
+        Self {
+            terms: merged
+                .iter()
+                .filter(|term| term.0 != 0)
+                .map(signed)
+                .collect(),
+            rhs,
+        }
     }
 
     /// The sum and constant of the opposite inequality: `-sum <= -rhs + shift`.
     fn mirrored(&self, shift: i128) -> Self {
-        Self { terms: self.terms.iter().map(|&(weight, x)| (weight, -x)).collect(), rhs: shift - self.rhs }
+        Self {
+            terms: self.terms.iter().map(|&(weight, x)| (weight, -x)).collect(),
+            rhs: shift - self.rhs,
+        }
     }
 
     /// Divides by the common factor of the weights, rounding `rhs` down, and says whether that was exact.
     fn reduce(&mut self) -> bool {
-        let factor = self.terms.iter().fold(0, |factor, term| gcd(term.0, factor)).max(1);
+        let factor = self
+            .terms
+            .iter()
+            .fold(0, |factor, term| gcd(term.0, factor))
+            .max(1);
         self.terms.iter_mut().for_each(|term| term.0 /= factor);
         let exact = self.rhs % i128::from(factor) == 0;
         self.rhs = self.rhs.div_euclid(factor.into());
@@ -46,7 +75,11 @@ impl Sum {
     }
 
     fn priority(&self) -> Priority {
-        if self.terms.len() <= 3 { Priority::Cheap } else { Priority::Linear }
+        if self.terms.len() <= 3 {
+            Priority::Cheap
+        } else {
+            Priority::Linear
+        }
     }
 
     /// The relation as one atom, where the sum has at most one variable.
@@ -56,7 +89,11 @@ impl Sum {
             [(weight, x)] => (i128::from(weight), x),
             _ => return None,
         };
-        let equal = if self.rhs % weight == 0 { x.is(self.rhs / weight) } else { Atom::FALSE };
+        let equal = if self.rhs % weight == 0 {
+            x.is(self.rhs / weight)
+        } else {
+            Atom::FALSE
+        };
         Some(match relation {
             Relation::Le => x.at_most(self.rhs.div_euclid(weight)),
             Relation::Eq => equal,
@@ -79,15 +116,28 @@ pub fn post(engine: &mut Engine, mut sum: Sum, relation: Relation, condition: At
         _ => {}
     }
     if let [a, b] = sum.terms[..]
-        && let Some(split) = [a, b].iter().position(|term| engine.state.size(term.1.var) == 2)
+        && let Some(split) = [a, b]
+            .iter()
+            .position(|term| engine.state.size(term.1.var) == 2)
     {
         // With a two-valued variable, each of its values leaves one atom on the other.
         let ((weight, x), other) = if split == 0 { (a, b) } else { (b, a) };
         let (min, max) = (engine.state.min(x), engine.state.max(x));
         for (value, case) in [(min, x.at_most(min)), (max, x.at_least(max))] {
-            let rest = Sum { terms: vec![other], rhs: sum.rhs - i128::from(weight) * i128::from(value) };
-            let case = if relation == Relation::Le && value == min { Atom::TRUE } else { case };
-            engine.add_clause([!condition, !case].into_iter().chain(rest.as_atom(relation)))?;
+            let rest = Sum {
+                terms: vec![other],
+                rhs: sum.rhs - i128::from(weight) * i128::from(value),
+            };
+            let case = if relation == Relation::Le && value == min {
+                Atom::TRUE
+            } else {
+                case
+            };
+            engine.add_clause(
+                [!condition, !case]
+                    .into_iter()
+                    .chain(rest.as_atom(relation)),
+            )?;
         }
         if relation != Relation::Eq {
             return Ok(());
@@ -102,8 +152,12 @@ pub fn post(engine: &mut Engine, mut sum: Sum, relation: Relation, condition: At
             post_at_most(engine, sum, condition);
         }
         (Relation::Ne, _) => {
-            let triggers: Vec<_> =
-                sum.terms.iter().map(|term| term.1.var.on(Events::FIXED)).chain([condition.on_true()]).collect();
+            let triggers: Vec<_> = sum
+                .terms
+                .iter()
+                .map(|term| term.1.var.on(Events::FIXED))
+                .chain([condition.on_true()])
+                .collect();
             engine.add(Differs { sum, condition }, triggers);
         }
     }
@@ -128,15 +182,42 @@ pub fn post_terms(
     rhs: i128,
     condition: Atom,
 ) -> Outcome {
-    post(engine, Sum::new(&engine.state, terms, rhs), relation, condition)
+    post(
+        engine,
+        Sum::new(&engine.state, terms, rhs),
+        relation,
+        condition,
+    )
 }
 
 fn post_at_most(engine: &mut Engine, sum: Sum, condition: Atom) {
-    let largest: i128 = sum.terms.iter().map(|&(weight, x)| product(weight, engine.state.max(x))).sum();
+    let largest: i128 = sum
+        .terms
+        .iter()
+        .map(|&(weight, x)| product(weight, engine.state.max(x)))
+        .sum();
     if largest > sum.rhs {
-        let triggers: Vec<_> = sum.terms.iter().map(|term| term.1.on_min()).chain([condition.on_true()]).collect();
-        let idempotent = are_distinct(sum.terms.iter().map(|term| term.1.var).chain([condition.var]));
-        engine.add(AtMost { sum, condition, idempotent, risen: Vec::new() }, triggers);
+        let triggers: Vec<_> = sum
+            .terms
+            .iter()
+            .map(|term| term.1.on_min())
+            .chain([condition.on_true()])
+            .collect();
+        let idempotent = are_distinct(
+            sum.terms
+                .iter()
+                .map(|term| term.1.var)
+                .chain([condition.var]),
+        );
+        engine.add(
+            AtMost {
+                sum,
+                condition,
+                idempotent,
+                risen: Vec::new(),
+            },
+            triggers,
+        );
     }
 }
 
@@ -152,7 +233,10 @@ fn product(a: i64, b: i64) -> i128 {
 /// Division of a non-negative number; 128-bit division is slow, and rarely needed.
 #[inline]
 fn quotient(dividend: i128, divisor: i64) -> i128 {
-    i64::try_from(dividend).map_or_else(|_| dividend / i128::from(divisor), |dividend| (dividend / divisor).into())
+    i64::try_from(dividend).map_or_else(
+        |_| dividend / i128::from(divisor),
+        |dividend| (dividend / divisor).into(),
+    )
 }
 
 /// A note is the index of the term that was pruned, or the number of terms for the condition.
@@ -206,7 +290,10 @@ impl Propagator for AtMost {
         for (index, &(weight, x)) in terms.iter().enumerate() {
             let min = state.min(x);
             if product(weight, state.max(x)) - product(weight, min) > slack {
-                state.post(x.at_most(i128::from(min) + quotient(slack, weight)), state.lazy(index))?;
+                state.post(
+                    x.at_most(i128::from(min) + quotient(slack, weight)),
+                    state.lazy(index),
+                )?;
                 if !self.idempotent {
                     // The change may have raised another term, so the slack is out of date.
                     break;
@@ -224,11 +311,20 @@ impl Propagator for AtMost {
             reason.push(self.condition);
         }
         self.risen.clear();
-        for (_, &(weight, x)) in terms.iter().enumerate().filter(|(index, _)| *index != note as usize) {
+        for (_, &(weight, x)) in terms
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| *index != note as usize)
+        {
             let (min, position) = past.min_and_position(x);
             spare += product(weight, min);
             if min > past.domains.root_min(x) {
-                self.risen.push(Risen { position, weight, x, min });
+                self.risen.push(Risen {
+                    position,
+                    weight,
+                    x,
+                    min,
+                });
             }
         }
         // What is to spare first drops whole terms, and then weakens the rest. Spending it on the oldest bounds first
@@ -243,7 +339,11 @@ impl Propagator for AtMost {
             });
         }
         for &Risen { weight, x, min, .. } in &self.risen {
-            let eased = if spare < weight.into() { 0 } else { quotient(spare, weight) };
+            let eased = if spare < weight.into() {
+                0
+            } else {
+                quotient(spare, weight)
+            };
             spare -= eased * i128::from(weight);
             reason.push(x.at_least(i128::from(min) - eased));
         }
@@ -253,8 +353,19 @@ impl Propagator for AtMost {
         if !domains.is_true(self.condition) || self.sum.terms.iter().all(|&(_, x)| x != -term) {
             return Vec::new();
         }
-        let terms = self.sum.terms.iter().map(|&(weight, x)| Scaled::new(weight.into(), x)).collect();
-        vec![Rule { premises: vec![self.condition], claim: Claim::SumAtMost { terms, limit: self.sum.rhs } }]
+        let terms = self
+            .sum
+            .terms
+            .iter()
+            .map(|&(weight, x)| Scaled::new(weight.into(), x))
+            .collect();
+        vec![Rule {
+            premises: vec![self.condition],
+            claim: Claim::SumAtMost {
+                terms,
+                limit: self.sum.rhs,
+            },
+        }]
     }
 }
 
@@ -283,8 +394,13 @@ impl Propagator for Differs {
         }
         match open {
             None if rest == 0 => state.post(!self.condition, state.lazy(self.sum.terms.len())),
-            Some((index, weight, x)) if state.is_true(self.condition) && (weight == 1 || rest % weight == 0) => {
-                state.post(!x.is(if weight == 1 { rest } else { rest / weight }), state.lazy(index))
+            Some((index, weight, x))
+                if state.is_true(self.condition) && (weight == 1 || rest % weight == 0) =>
+            {
+                state.post(
+                    !x.is(if weight == 1 { rest } else { rest / weight }),
+                    state.lazy(index),
+                )
             }
             _ => Ok(()),
         }
@@ -292,7 +408,11 @@ impl Propagator for Differs {
 
     fn explain(&mut self, past: Past, _atom: Atom, note: u32, reason: &mut Vec<Atom>) {
         for (index, &(_, x)) in self.sum.terms.iter().enumerate() {
-            reason.push(if index == note as usize { self.condition } else { x.is(past.min(x)) });
+            reason.push(if index == note as usize {
+                self.condition
+            } else {
+                x.is(past.min(x))
+            });
         }
     }
 }

@@ -27,17 +27,19 @@ enum Resting {
 
 /// `changes` is the length of the last pause, and limits the effort.
 pub(super) fn shortcut(climb: &Climb, engine: &Engine, changes: usize) -> Option<Shortcut> {
-    [Resting::Kept, Resting::ReplacedByBounds].into_iter().find_map(|resting| {
-        let mut system = System::new(climb, engine, TERMS_PER_CHANGE * changes);
-        for climber in &climb.climbers {
-            for rule in climber.last_rules.iter().chain(&climber.other_rules) {
-                if let Some(row) = system.row_of(climber.term, rule, resting) {
-                    system.add(row);
+    [Resting::Kept, Resting::ReplacedByBounds]
+        .into_iter()
+        .find_map(|resting| {
+            let mut system = System::new(climb, engine, TERMS_PER_CHANGE * changes);
+            for climber in &climb.climbers {
+                for rule in climber.last_rules.iter().chain(&climber.other_rules) {
+                    if let Some(row) = system.row_of(climber.term, rule, resting) {
+                        system.add(row);
+                    }
                 }
             }
-        }
-        system.solve()
-    })
+            system.solve()
+        })
 }
 
 /// No weight is zero.
@@ -80,7 +82,11 @@ fn gcd(a: i128, b: i128) -> i128 {
 
 /// Here and below, `None` means overflow. The row is then left out, which only weakens the system.
 fn add_weight(weights: &mut Weights, var: Var, weight: i128) -> Option<()> {
-    let total = weights.remove(&var).unwrap_or(0).checked_add(weight).filter(|&total| total != i128::MIN)?;
+    let total = weights
+        .remove(&var)
+        .unwrap_or(0)
+        .checked_add(weight)
+        .filter(|&total| total != i128::MIN)?;
     if total != 0 {
         weights.insert(var, total);
     }
@@ -88,13 +94,28 @@ fn add_weight(weights: &mut Weights, var: Var, weight: i128) -> Option<()> {
 }
 
 fn signed(var: Var, weight: i128) -> Signed {
-    Signed { var, negated: weight < 0 }
+    Signed {
+        var,
+        negated: weight < 0,
+    }
 }
 
 impl<'a> System<'a> {
     fn new(climb: &'a Climb, engine: &'a Engine, budget: usize) -> Self {
-        let climbing = climb.climbers.iter().map(|climber| climber.term.var).collect();
-        Self { climb, engine, domains: &engine.state, climbing, rows: Vec::new(), live: BTreeMap::new(), budget }
+        let climbing = climb
+            .climbers
+            .iter()
+            .map(|climber| climber.term.var)
+            .collect();
+        Self {
+            climb,
+            engine,
+            domains: &engine.state,
+            climbing,
+            rows: Vec::new(),
+            live: BTreeMap::new(),
+            budget,
+        }
     }
 
     fn row_of(&mut self, term: Signed, rule: &Rule, resting: Resting) -> Option<Row> {
@@ -106,27 +127,55 @@ impl<'a> System<'a> {
                 if sources.iter().any(|other| other.term != source.term) {
                     return None;
                 }
-                (&[Scaled::new(1, source.term), Scaled::new(-1, term)][..], -source.offset)
+                (
+                    &[Scaled::new(1, source.term), Scaled::new(-1, term)][..],
+                    -source.offset,
+                )
             }
         };
         self.budget = self.budget.checked_sub(terms.len())?;
         let (mut weights, mut premises) = (Weights::new(), rule.premises.clone());
         for part in terms {
             if resting == Resting::Kept || self.climbing.contains(&part.term.var) {
-                add_weight(&mut weights, part.term.var, if part.term.negated { -part.weight } else { part.weight })?;
+                add_weight(
+                    &mut weights,
+                    part.term.var,
+                    if part.term.negated {
+                        -part.weight
+                    } else {
+                        part.weight
+                    },
+                )?;
             } else {
-                limit = limit.checked_sub(part.weight.checked_mul(self.domains.min(part.term).into())?)?;
+                limit = limit.checked_sub(
+                    part.weight
+                        .checked_mul(self.domains.min(part.term).into())?,
+                )?;
                 premises.push(self.domains.lower(part.term));
             }
         }
-        Some(Row { weights, limit, origin: Origin::Premises(premises) })
+        Some(Row {
+            weights,
+            limit,
+            origin: Origin::Premises(premises),
+        })
     }
 
     fn add(&mut self, mut row: Row) {
-        let factor = row.weights.values().fold(0, |factor, &weight| gcd(weight, factor)).max(1);
-        row.weights.values_mut().for_each(|weight| *weight /= factor);
+        let factor = row
+            .weights
+            .values()
+            .fold(0, |factor, &weight| gcd(weight, factor))
+            .max(1);
+        row.weights
+            .values_mut()
+            .for_each(|weight| *weight /= factor);
         row.limit = row.limit.div_euclid(factor);
-        if self.live.get(&row.weights).is_none_or(|&known| row.limit < self.rows[known].limit) {
+        if self
+            .live
+            .get(&row.weights)
+            .is_none_or(|&known| row.limit < self.rows[known].limit)
+        {
             self.live.insert(row.weights.clone(), self.rows.len());
             self.rows.push(row);
         }
@@ -161,16 +210,30 @@ impl<'a> System<'a> {
         let mut columns: BTreeMap<Var, Column> = BTreeMap::new();
         for (weights, &number) in &self.live {
             self.budget = self.budget.checked_sub(weights.len())?;
-            for (&var, &weight) in weights.iter().filter(|(var, _)| self.climbing.contains(var)) {
+            for (&var, &weight) in weights
+                .iter()
+                .filter(|(var, _)| self.climbing.contains(var))
+            {
                 let column = columns.entry(var).or_default();
-                let side = if weight > 0 { &mut column.positive } else { &mut column.negative };
+                let side = if weight > 0 {
+                    &mut column.positive
+                } else {
+                    &mut column.negative
+                };
                 side.push(number);
             }
         }
         columns.into_iter().min_by_key(|(var, column)| {
-            let is_scaled = |side: &[usize]| side.iter().any(|&number| self.rows[number].weights[var].abs() > 1);
+            let is_scaled = |side: &[usize]| {
+                side.iter()
+                    .any(|&number| self.rows[number].weights[var].abs() > 1)
+            };
             let loses_rounding = is_scaled(&column.positive) && is_scaled(&column.negative);
-            (self.climb.focus == Some(*var), loses_rounding, column.positive.len() * column.negative.len())
+            (
+                self.climb.focus == Some(*var),
+                loses_rounding,
+                column.positive.len() * column.negative.len(),
+            )
         })
     }
 
@@ -178,7 +241,11 @@ impl<'a> System<'a> {
     fn cancel(&self, var: Var, pair: [usize; 2]) -> Option<Row> {
         let [first, second] = pair.map(|number| &self.rows[number]);
         let common = gcd(first.weights[&var], second.weights[&var]);
-        let mut sum = Row { weights: Weights::new(), limit: 0, origin: Origin::SumOf(pair) };
+        let mut sum = Row {
+            weights: Weights::new(),
+            limit: 0,
+            origin: Origin::SumOf(pair),
+        };
         for (row, other) in [(first, second), (second, first)] {
             let factor = other.weights[&var].abs() / common;
             sum.limit = sum.limit.checked_add(row.limit.checked_mul(factor)?)?;
@@ -196,9 +263,16 @@ impl<'a> System<'a> {
         for (&var, &weight) in &row.weights {
             let term = signed(var, weight);
             if !self.climbing.contains(&var) {
-                room = room.checked_sub(weight.abs().checked_mul(self.domains.min(term).into())?)?;
+                room =
+                    room.checked_sub(weight.abs().checked_mul(self.domains.min(term).into())?)?;
                 because.push(self.domains.lower(term));
-            } else if climber.replace(Scaled { weight: weight.abs(), term }).is_some() {
+            } else if climber
+                .replace(Scaled {
+                    weight: weight.abs(),
+                    term,
+                })
+                .is_some()
+            {
                 return None;
             }
         }
@@ -206,26 +280,39 @@ impl<'a> System<'a> {
             None => (room < 0).then_some(Atom::FALSE)?,
             Some(Scaled { weight, term }) => {
                 // A bound beyond 64 bits says the same as one just beyond them.
-                let least = -room.div_euclid(weight).clamp(i64::MIN.into(), i64::MAX.into());
-                self.climb.is_worthwhile(self.domains, -term, least).then(|| (-term).at_least(least))?
+                let least = -room
+                    .div_euclid(weight)
+                    .clamp(i64::MIN.into(), i64::MAX.into());
+                self.climb
+                    .is_worthwhile(self.domains, -term, least)
+                    .then(|| (-term).at_least(least))?
             }
         };
         because.extend(self.premises(number));
-        Some(Shortcut { bounds: vec![bound], because })
+        Some(Shortcut {
+            bounds: vec![bound],
+            because,
+        })
     }
 
     /// A contradiction that blames bounds at rest would come back at their next values. Adding the rules that set those
     /// bounds may leave one that blames none.
     fn generalise(&mut self, mut number: usize) -> Option<Shortcut> {
         for _ in 0..MAX_GENERALISATIONS {
-            let terms = self.rows[number].weights.iter().map(|(&var, &weight)| signed(var, weight));
-            let mut blamed: Vec<Signed> =
-                terms.filter(|&term| self.domains.min(term) > self.domains.root_min(term)).collect();
+            let terms = self.rows[number]
+                .weights
+                .iter()
+                .map(|(&var, &weight)| signed(var, weight));
+            let mut blamed: Vec<Signed> = terms
+                .filter(|&term| self.domains.min(term) > self.domains.root_min(term))
+                .collect();
             if blamed.is_empty() {
                 return self.conclusion(number);
             }
             blamed.sort_by_key(|&term| Reverse(self.domains.locate(self.domains.lower(term)).0));
-            number = blamed.into_iter().find_map(|term| self.add_rule_behind(number, term))?;
+            number = blamed
+                .into_iter()
+                .find_map(|term| self.add_rule_behind(number, term))?;
         }
         None
     }

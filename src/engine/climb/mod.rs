@@ -41,7 +41,10 @@ pub(super) struct Watch {
 impl Watch {
     pub fn new(state: &State) -> Self {
         let pause = state.thresholds.first_pause;
-        Self { pause, due_at: state.changes() + pause }
+        Self {
+            pause,
+            due_at: state.changes() + pause,
+        }
     }
 
     #[inline]
@@ -83,15 +86,28 @@ impl Shortcut {
 
     /// How many atoms of the reason do not hold at the root.
     fn blame(&self, domains: &Domains) -> usize {
-        let blamed: HashSet<&Atom> = self.because.iter().filter(|&&atom| domains.level_of(atom) > 0).collect();
+        let blamed: HashSet<&Atom> = self
+            .because
+            .iter()
+            .filter(|&&atom| domains.level_of(atom) > 0)
+            .collect();
         blamed.len()
     }
 }
 
 impl Climb {
     fn new(climbers: Vec<Climber>, state: &State) -> Self {
-        let positions = climbers.iter().enumerate().map(|(position, climber)| (climber.term, position)).collect();
-        Self { climbers, positions, min_speedup: state.thresholds.min_speedup, focus: None }
+        let positions = climbers
+            .iter()
+            .enumerate()
+            .map(|(position, climber)| (climber.term, position))
+            .collect();
+        Self {
+            climbers,
+            positions,
+            min_speedup: state.thresholds.min_speedup,
+            focus: None,
+        }
     }
 
     fn position(&self, term: Signed) -> Option<usize> {
@@ -102,8 +118,11 @@ impl Climb {
     /// gain is left to the propagators, whose reasons are shorter.
     fn is_worthwhile(&self, domains: &Domains, term: Signed, bound: i128) -> bool {
         let now = i128::from(domains.min(term));
-        let outruns = |at: usize| bound - now > self.min_speedup * (now - i128::from(self.climbers[at].start));
-        bound > domains.max(term).into() || (bound > now && self.position(term).is_some_and(outruns))
+        let outruns = |at: usize| {
+            bound - now > self.min_speedup * (now - i128::from(self.climbers[at].start))
+        };
+        bound > domains.max(term).into()
+            || (bound > now && self.position(term).is_some_and(outruns))
     }
 }
 
@@ -127,12 +146,22 @@ impl Engine {
         let climb = self.find_climb(&log);
         let mut shortcut = self.find_shortcut(&climb, watch.pause);
         if shortcut.is_none() && watch.pause >= STUBBORN * self.state.thresholds.first_pause {
-            shortcut = climb.climbers.last().and_then(|last| self.shortcut_around(last.term.var, watch.pause));
+            shortcut = climb
+                .climbers
+                .last()
+                .and_then(|last| self.shortcut_around(last.term.var, watch.pause));
         }
-        let growth = if shortcut.is_some() { self.state.thresholds.first_pause / PAUSE_PER_LOG } else { watch.pause };
+        let growth = if shortcut.is_some() {
+            self.state.thresholds.first_pause / PAUSE_PER_LOG
+        } else {
+            watch.pause
+        };
         watch.pause = MAX_PAUSE.min(watch.pause + growth);
         #[cfg(test)]
-        assert!(watch.pause < MAX_PAUSE, "no test propagates for this long, unless a climb is not cut short");
+        assert!(
+            watch.pause < MAX_PAUSE,
+            "no test propagates for this long, unless a climb is not cut short"
+        );
         if let Some(shortcut) = shortcut {
             self.take(shortcut)?;
         }
@@ -143,12 +172,17 @@ impl Engine {
     /// `pause` limits the effort.
     fn find_shortcut(&mut self, climb: &Climb, pause: u64) -> Option<Shortcut> {
         let eliminate = |engine: &Self| elimination::shortcut(climb, engine, pause as usize);
-        let Some(by_paths) = paths::shortcut(climb, &self.state) else { return eliminate(self) };
+        let Some(by_paths) = paths::shortcut(climb, &self.state) else {
+            return eliminate(self);
+        };
         // Paths blame every bound at rest. If those cancel out, the search need not try their other values.
-        if by_paths.fails(&self.state) && by_paths.blame(&self.state) > 0 && self.second_opinions.is_due() {
+        if by_paths.fails(&self.state)
+            && by_paths.blame(&self.state) > 0
+            && self.second_opinions.is_due()
+        {
             let state = &self.state;
-            let better =
-                eliminate(self).filter(|other| other.fails(state) && other.blame(state) < by_paths.blame(state));
+            let better = eliminate(self)
+                .filter(|other| other.fails(state) && other.blame(state) < by_paths.blame(state));
             self.second_opinions.record(better.is_some());
             return better.or(Some(by_paths));
         }
@@ -159,7 +193,9 @@ impl Engine {
     fn rules_behind(&self, term: Signed) -> Vec<Rule> {
         let (position, _) = self.state.locate(self.state.lower(term));
         match self.state.trail[position as usize].reason.0 {
-            Cause::Lazy { propagator, .. } => self.propagators[propagator as usize].rules(&self.state, term),
+            Cause::Lazy { propagator, .. } => {
+                self.propagators[propagator as usize].rules(&self.state, term)
+            }
             _ => Vec::new(),
         }
     }
@@ -167,17 +203,27 @@ impl Engine {
     fn find_climb(&self, log: &[Rise]) -> Climb {
         let mut histories: HashMap<Signed, History> = HashMap::new();
         for (index, rise) in log.iter().enumerate() {
-            let new = History { start: rise.from, rises: 0, last_rise: 0, raisers: Vec::new() };
+            let new = History {
+                start: rise.from,
+                rises: 0,
+                last_rise: 0,
+                raisers: Vec::new(),
+            };
             let history = histories.entry(rise.term).or_insert(new);
             history.rises += 1;
             history.last_rise = index;
             history.raisers.retain(|&raiser| raiser != rise.propagator);
             history.raisers.push(rise.propagator);
         }
-        let mut rising: Vec<_> =
-            histories.into_iter().filter(|(_, history)| history.rises >= self.state.thresholds.min_rises).collect();
+        let mut rising: Vec<_> = histories
+            .into_iter()
+            .filter(|(_, history)| history.rises >= self.state.thresholds.min_rises)
+            .collect();
         rising.sort_unstable_by_key(|(_, history)| history.last_rise);
-        let climbers: Vec<Climber> = rising.into_iter().map(|(term, history)| self.climber(term, &history)).collect();
+        let climbers: Vec<Climber> = rising
+            .into_iter()
+            .map(|(term, history)| self.climber(term, &history))
+            .collect();
         Climb::new(climbers, &self.state)
     }
 
@@ -185,16 +231,29 @@ impl Engine {
         let rules_of = |raiser: &u32| self.propagators[*raiser as usize].rules(&self.state, term);
         let (last, others) = history.raisers.split_last().expect("it has been raised");
         let other_rules = others.iter().flat_map(rules_of).collect();
-        Climber { term, start: history.start, last_rules: rules_of(last), other_rules }
+        Climber {
+            term,
+            start: history.start,
+            last_rules: rules_of(last),
+            other_rules,
+        }
     }
 
-    fn take(&mut self, Shortcut { bounds, mut because }: Shortcut) -> Outcome {
+    fn take(
+        &mut self,
+        Shortcut {
+            bounds,
+            mut because,
+        }: Shortcut,
+    ) -> Outcome {
         because.sort_unstable();
         because.dedup();
         #[cfg(test)]
         let start = self.state.now();
         let reason = self.state.store(&because);
-        let outcome = bounds.into_iter().try_for_each(|bound| self.state.post(bound, reason));
+        let outcome = bounds
+            .into_iter()
+            .try_for_each(|bound| self.state.post(bound, reason));
         #[cfg(test)]
         self.audit_step(start, outcome, "a climb");
         outcome

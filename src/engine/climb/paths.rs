@@ -28,17 +28,27 @@ pub(super) fn shortcut(climb: &Climb, domains: &Domains) -> Option<Shortcut> {
     let paths = Paths::new(climb, domains);
     let ends = paths.ends();
     let term = |at: usize| climb.climbers[at].term;
-    let mut raised: Vec<usize> =
-        (0..ends.len()).filter(|&at| climb.is_worthwhile(domains, term(at), ends[at])).collect();
+    let mut raised: Vec<usize> = (0..ends.len())
+        .filter(|&at| climb.is_worthwhile(domains, term(at), ends[at]))
+        .collect();
     // One failure is enough, and has the shorter reason.
-    if let Some(&failing) = raised.iter().find(|&&at| ends[at] > domains.max(term(at)).into()) {
+    if let Some(&failing) = raised
+        .iter()
+        .find(|&&at| ends[at] > domains.max(term(at)).into())
+    {
         raised = vec![failing];
     }
     if raised.is_empty() {
         return None;
     }
-    let bounds = raised.iter().map(|&at| term(at).at_least(ends[at])).collect();
-    Some(Shortcut { bounds, because: paths.explain(raised, &ends) })
+    let bounds = raised
+        .iter()
+        .map(|&at| term(at).at_least(ends[at]))
+        .collect();
+    Some(Shortcut {
+        bounds,
+        because: paths.explain(raised, &ends),
+    })
 }
 
 struct Paths<'a> {
@@ -50,9 +60,16 @@ struct Paths<'a> {
 
 impl<'a> Paths<'a> {
     fn new(climb: &'a Climb, domains: &'a Domains) -> Self {
-        let mut paths = Self { climb, domains, steps: Vec::new() };
+        let mut paths = Self {
+            climb,
+            domains,
+            steps: Vec::new(),
+        };
         for (at, climber) in climb.climbers.iter().enumerate() {
-            let mut steps = climber.last_rules.iter().filter_map(|rule| paths.step(climber.term, rule));
+            let mut steps = climber
+                .last_rules
+                .iter()
+                .filter_map(|rule| paths.step(climber.term, rule));
             let step = steps.find(|step| paths.keeps_cycles_positive(at, step));
             paths.steps.push(step);
         }
@@ -72,28 +89,47 @@ impl<'a> Paths<'a> {
     /// that did not, and so has a positive slack.
     fn keeps_cycles_positive(&self, at: usize, step: &Step) -> bool {
         step.sources.iter().all(|&source| {
-            let rose_before = self.climb.position(source.term).is_none_or(|other| other < at);
-            source.offset.abs() < MAX_OFFSET && self.slack(at, source) >= if rose_before { 0 } else { 1 }
+            let rose_before = self
+                .climb
+                .position(source.term)
+                .is_none_or(|other| other < at);
+            source.offset.abs() < MAX_OFFSET
+                && self.slack(at, source) >= if rose_before { 0 } else { 1 }
         })
     }
 
     fn step(&self, term: Signed, rule: &Rule) -> Option<Step> {
         match &rule.claim {
-            Claim::ReachesOneOf(sources) => Some(Step { sources: sources.clone(), premises: rule.premises.clone() }),
-            Claim::SumAtMost { terms, limit } => self.step_of_sum(term, terms, *limit, &rule.premises),
+            Claim::ReachesOneOf(sources) => Some(Step {
+                sources: sources.clone(),
+                premises: rule.premises.clone(),
+            }),
+            Claim::SumAtMost { terms, limit } => {
+                self.step_of_sum(term, terms, *limit, &rule.premises)
+            }
         }
     }
 
     /// Of the terms that weigh at least as much as the climber, the one that rose last is the source. All other weight
     /// stays at its present bounds.
-    fn step_of_sum(&self, term: Signed, terms: &[Scaled], limit: i128, premises: &[Atom]) -> Option<Step> {
+    fn step_of_sum(
+        &self,
+        term: Signed,
+        terms: &[Scaled],
+        limit: i128,
+        premises: &[Atom],
+    ) -> Option<Step> {
         let own = terms.iter().position(|part| part.term == -term)?;
         let weight = terms[own].weight;
         let heavy = (0..terms.len()).filter(|&index| index != own && terms[index].weight >= weight);
         let source = heavy.max_by_key(|&index| self.climb.position(terms[index].term))?;
         let (mut premises, mut room) = (premises.to_vec(), limit);
         for (index, part) in terms.iter().enumerate().filter(|(index, _)| *index != own) {
-            let resting = if index == source { part.weight - weight } else { part.weight };
+            let resting = if index == source {
+                part.weight - weight
+            } else {
+                part.weight
+            };
             if resting > 0 {
                 room = room.checked_sub(resting.checked_mul(self.min(part.term))?)?;
                 premises.push(self.domains.lower(part.term));
@@ -101,12 +137,20 @@ impl<'a> Paths<'a> {
         }
         // Now `weight * (source - term) <= room`.
         let offset = room.div_euclid(weight).checked_neg()?;
-        Some(Step { sources: vec![Shifted { term: terms[source].term, offset }], premises })
+        Some(Step {
+            sources: vec![Shifted {
+                term: terms[source].term,
+                offset,
+            }],
+            premises,
+        })
     }
 
     /// The position of a climber that has a step.
     fn stepping(&self, term: Signed) -> Option<usize> {
-        self.climb.position(term).filter(|&at| self.steps[at].is_some())
+        self.climb
+            .position(term)
+            .filter(|&at| self.steps[at].is_some())
     }
 
     /// The bound at which each climber comes to rest: Dijkstra's algorithm on the slacks.
@@ -130,7 +174,9 @@ impl<'a> Paths<'a> {
         while let Some(Reverse((rise, at))) = queue.pop() {
             if ends[at] == ENDLESS {
                 ends[at] = self.min(self.climb.climbers[at].term) + rise;
-                let open = followers[at].iter().filter(|(_, follower)| ends[*follower] == ENDLESS);
+                let open = followers[at]
+                    .iter()
+                    .filter(|(_, follower)| ends[*follower] == ENDLESS);
                 queue.extend(open.map(|&(slack, follower)| Reverse((rise + slack, follower))));
             }
         }
@@ -146,14 +192,19 @@ impl<'a> Paths<'a> {
             if std::mem::replace(&mut is_explained[at], true) {
                 continue;
             }
-            let step = self.steps[at].as_ref().expect("a climber without a step is not raised");
+            let step = self.steps[at]
+                .as_ref()
+                .expect("a climber without a step is not raised");
             because.extend(&step.premises);
             for source in &step.sources {
                 let needed = ends[at] - source.offset;
                 if self.min(source.term) >= needed {
                     because.push(source.term.at_least(needed));
                 } else {
-                    pending.push(self.stepping(source.term).expect("a source at rest is high enough"));
+                    pending.push(
+                        self.stepping(source.term)
+                            .expect("a source at rest is high enough"),
+                    );
                 }
             }
         }

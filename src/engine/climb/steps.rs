@@ -45,11 +45,16 @@ impl Engine {
 
     #[inline]
     pub(in crate::engine) fn cut_steps_short_if_due(&mut self) -> Outcome {
-        self.steps.due.take().map_or(Ok(()), |var| self.cut_steps_short(var))
+        self.steps
+            .due
+            .take()
+            .map_or(Ok(()), |var| self.cut_steps_short(var))
     }
 
     fn cut_steps_short(&mut self, var: Var) -> Outcome {
-        let Some(shortcut) = self.shortcut_around(var, self.steps.counts[var.index()]) else { return Ok(()) };
+        let Some(shortcut) = self.shortcut_around(var, self.steps.counts[var.index()]) else {
+            return Ok(());
+        };
         self.steps.counts[var.index()] = 0;
         self.take(shortcut)
     }
@@ -57,12 +62,14 @@ impl Engine {
     /// A contradiction, or a bound that saves many more than `steps`, from the constraints near `var`.
     pub(super) fn shortcut_around(&self, var: Var, steps: u64) -> Option<Shortcut> {
         let mut climb = self.climb_around(var, steps);
-        [Bounds::AtRoot, Bounds::Present].into_iter().find_map(|bounds| {
-            for climber in &mut climb.climbers {
-                climber.other_rules = vec![self.floor_of(climber.term, bounds)];
-            }
-            elimination::shortcut(&climb, self, steps as usize)
-        })
+        [Bounds::AtRoot, Bounds::Present]
+            .into_iter()
+            .find_map(|bounds| {
+                for climber in &mut climb.climbers {
+                    climber.other_rules = vec![self.floor_of(climber.term, bounds)];
+                }
+                elimination::shortcut(&climb, self, steps as usize)
+            })
     }
 
     /// Treats both bounds of every variable that rules connect to `var` as having just climbed by `steps`.
@@ -73,18 +80,28 @@ impl Engine {
         let mut waiting = vec![var];
         while let Some(var) = waiting.pop() {
             for term in [Signed::from(var), -Signed::from(var)] {
-                let rules: Vec<Rule> =
-                    propagators.iter().flat_map(|&id| self.propagators[id].rules(&self.state, term)).collect();
+                let rules: Vec<Rule> = propagators
+                    .iter()
+                    .flat_map(|&id| self.propagators[id].rules(&self.state, term))
+                    .collect();
                 for source in rules.iter().flat_map(|rule| rule.sources(term)) {
                     if seen.len() < MAX_VARS && seen.insert(source.var) {
                         waiting.push(source.var);
                     }
                 }
                 let start = self.state.min(term).saturating_sub_unsigned(steps);
-                climbers.push(Climber { term, start, last_rules: rules, other_rules: Vec::new() });
+                climbers.push(Climber {
+                    term,
+                    start,
+                    last_rules: rules,
+                    other_rules: Vec::new(),
+                });
             }
         }
-        Climb { focus: Some(var), ..Climb::new(climbers, &self.state) }
+        Climb {
+            focus: Some(var),
+            ..Climb::new(climbers, &self.state)
+        }
     }
 
     fn busiest_propagators(&self) -> Vec<usize> {
@@ -101,7 +118,13 @@ impl Engine {
             Bounds::AtRoot => self.state.root_min(term),
             Bounds::Present => self.state.min(term),
         };
-        let claim = Claim::SumAtMost { terms: vec![Scaled::new(-1, term)], limit: -i128::from(min) };
-        Rule { premises: vec![term.at_least(min)], claim }
+        let claim = Claim::SumAtMost {
+            terms: vec![Scaled::new(-1, term)],
+            limit: -i128::from(min),
+        };
+        Rule {
+            premises: vec![term.at_least(min)],
+            claim,
+        }
     }
 }

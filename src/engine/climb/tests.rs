@@ -56,23 +56,34 @@ const CYCLES: [(&str, Cycle); 9] = [
         equal(engine, &[(1, x), (-6, b)], 1, on)
     }),
     ("minimum", |engine, [x, y, least, _], on| {
-        extremum::post_maximum(engine, vec![-Signed::from(x), -Signed::from(y)], -Signed::from(least))?;
+        extremum::post_maximum(
+            engine,
+            vec![-Signed::from(x), -Signed::from(y)],
+            -Signed::from(least),
+        )?;
         at_most(engine, &[(1, least), (-1, x)], -1, on)?;
         at_most(engine, &[(1, least), (-1, y)], -1, on)
     }),
     ("matrix", |engine, [x, y, chosen, _], on| {
-        let axes = vars(engine, 0, 1).map(|var| Index { var, first: 0, len: 2 });
+        let axes = vars(engine, 0, 1).map(|var| Index {
+            var,
+            first: 0,
+            len: 2,
+        });
         element::post_matrix(engine, axes, Cells::Vars(vec![x, y, y, x]), chosen)?;
         at_most(engine, &[(1, chosen), (-1, x)], -1, on)?;
         at_most(engine, &[(1, chosen), (-1, y)], -1, on)
     }),
-    ("product with a factor that the condition fixes", |engine, [x, y, product, _], on| {
-        let [factor] = vars(engine, 1, 9);
-        engine.add_clause([!on, factor.is(7)])?;
-        arithmetic::post(engine, Operator::Times, x, factor, product)?;
-        at_most(engine, &[(1, product), (-7, y)], -1, on)?;
-        at_most(engine, &[(1, y), (-1, x)], 0, on)
-    }),
+    (
+        "product with a factor that the condition fixes",
+        |engine, [x, y, product, _], on| {
+            let [factor] = vars(engine, 1, 9);
+            engine.add_clause([!on, factor.is(7)])?;
+            arithmetic::post(engine, Operator::Times, x, factor, product)?;
+            at_most(engine, &[(1, product), (-7, y)], -1, on)?;
+            at_most(engine, &[(1, y), (-1, x)], 0, on)
+        },
+    ),
 ];
 
 #[test]
@@ -80,7 +91,12 @@ fn an_endless_climb_fails_at_the_root() {
     for (name, post) in CYCLES {
         let mut engine = Engine::new();
         let wide = vars(&mut engine, 0, WIDE);
-        assert!(post(&mut engine, wide, Atom::TRUE).and_then(|()| engine.propagate()).is_err(), "{name}");
+        assert!(
+            post(&mut engine, wide, Atom::TRUE)
+                .and_then(|()| engine.propagate())
+                .is_err(),
+            "{name}"
+        );
         assert!(engine.state.changes() < FEW_CHANGES, "{name}");
     }
 }
@@ -100,7 +116,10 @@ fn an_endless_climb_blames_its_condition_and_no_other_decision() {
         assert_eq!(engine.resolve(0), Resolution::Backjumped, "{name}");
         assert!(engine.state.changes() < FEW_CHANGES, "{name}");
         assert!(engine.state.is_false(on), "{name}");
-        assert!(engine.state.level() == 0 || name.starts_with("product"), "{name}");
+        assert!(
+            engine.state.level() == 0 || name.starts_with("product"),
+            "{name}"
+        );
     }
 }
 
@@ -137,12 +156,19 @@ fn a_climb_stops_at_its_exit() {
     let [a, b, before_a, before_b] = vars(&mut engine, 0, WIDE);
     let [depot] = vars(&mut engine, WIDE / 2, WIDE);
     for (time, other, before, travel) in [(a, b, before_a, 3), (b, a, before_b, 4)] {
-        let index = Index { var: vars::<1>(&mut engine, 0, 1)[0], first: 0, len: 2 };
+        let index = Index {
+            var: vars::<1>(&mut engine, 0, 1)[0],
+            first: 0,
+            len: 2,
+        };
         element::post_variable(&mut engine, index, vec![depot, other], before).unwrap();
         at_most(&mut engine, &[(1, before), (-1, time)], -travel, Atom::TRUE).unwrap();
     }
     engine.propagate().unwrap();
-    assert_eq!([a, b].map(|time| engine.state.min(time)), [WIDE / 2 + 3, WIDE / 2 + 4]);
+    assert_eq!(
+        [a, b].map(|time| engine.state.min(time)),
+        [WIDE / 2 + 3, WIDE / 2 + 4]
+    );
     assert!(engine.state.changes() < FEW_CHANGES);
 }
 
@@ -150,7 +176,13 @@ fn a_climb_stops_at_its_exit() {
 fn a_climb_that_slows_down_stops_at_its_limit() {
     let mut engine = Engine::new();
     let [x, y] = vars(&mut engine, 0, WIDE);
-    at_most(&mut engine, &[(99_999_999, y), (-100_000_000, x)], -100_000_000, Atom::TRUE).unwrap();
+    at_most(
+        &mut engine,
+        &[(99_999_999, y), (-100_000_000, x)],
+        -100_000_000,
+        Atom::TRUE,
+    )
+    .unwrap();
     at_most(&mut engine, &[(1, x), (-1, y)], 0, Atom::TRUE).unwrap();
     engine.propagate().unwrap();
     assert_eq!(engine.state.min(x), 100_000_000);
@@ -160,9 +192,18 @@ fn a_climb_that_slows_down_stops_at_its_limit() {
 /// One lower bound on a variable. All of them rise with the other variables, so a system has a least solution.
 enum Push {
     /// `weight * target >= constant + the weighted sources`.
-    Sum { target: usize, weight: i64, sources: Vec<(i64, usize)>, constant: i64 },
+    Sum {
+        target: usize,
+        weight: i64,
+        sources: Vec<(i64, usize)>,
+        constant: i64,
+    },
     /// `target >= the least of the sources + constant`.
-    Least { target: usize, sources: Vec<usize>, constant: i64 },
+    Least {
+        target: usize,
+        sources: Vec<usize>,
+        constant: i64,
+    },
 }
 
 impl Push {
@@ -172,39 +213,90 @@ impl Push {
         rng.shuffle(&mut others);
         others.truncate(rng.usize(1..=3));
         if rng.bool() {
-            return Self::Least { target, sources: others, constant };
+            return Self::Least {
+                target,
+                sources: others,
+                constant,
+            };
         }
         let unit = [1, 1, 700][rng.usize(..3)];
-        let sources: Vec<(i64, usize)> = others.into_iter().map(|other| (unit * rng.i64(1..4), other)).collect();
-        let weight = sources.iter().map(|source| source.0).sum::<i64>() + [0, 0, 0, 1, -1][rng.usize(..5)];
-        Self::Sum { target, weight: weight.max(1), sources, constant: unit * constant }
+        let sources: Vec<(i64, usize)> = others
+            .into_iter()
+            .map(|other| (unit * rng.i64(1..4), other))
+            .collect();
+        let weight =
+            sources.iter().map(|source| source.0).sum::<i64>() + [0, 0, 0, 1, -1][rng.usize(..5)];
+        Self::Sum {
+            target,
+            weight: weight.max(1),
+            sources,
+            constant: unit * constant,
+        }
     }
 
     /// The target, and the least value that it can have beside `values`.
     fn floor(&self, values: &[i64]) -> (usize, i64) {
         match self {
-            Self::Sum { target, weight, sources, constant } => {
-                let sum = constant + sources.iter().map(|&(weight, source)| weight * values[source]).sum::<i64>();
+            Self::Sum {
+                target,
+                weight,
+                sources,
+                constant,
+            } => {
+                let sum = constant
+                    + sources
+                        .iter()
+                        .map(|&(weight, source)| weight * values[source])
+                        .sum::<i64>();
                 (*target, -(-sum).div_euclid(*weight))
             }
-            Self::Least { target, sources, constant } => {
-                (*target, constant + sources.iter().map(|&source| values[source]).min().unwrap())
-            }
+            Self::Least {
+                target,
+                sources,
+                constant,
+            } => (
+                *target,
+                constant + sources.iter().map(|&source| values[source]).min().unwrap(),
+            ),
         }
     }
 
     /// A `Least` adds one variable, for the minimum.
     fn post(&self, engine: &mut Engine, all: &[Var], condition: Atom) -> Outcome {
         match self {
-            Self::Sum { target, weight, sources, constant } => {
-                let sources = sources.iter().map(|&(weight, source)| (weight, all[source]));
-                at_most(engine, &Vec::from_iter(sources.chain([(-weight, all[*target])])), -constant, condition)
+            Self::Sum {
+                target,
+                weight,
+                sources,
+                constant,
+            } => {
+                let sources = sources
+                    .iter()
+                    .map(|&(weight, source)| (weight, all[source]));
+                at_most(
+                    engine,
+                    &Vec::from_iter(sources.chain([(-weight, all[*target])])),
+                    -constant,
+                    condition,
+                )
             }
-            Self::Least { target, sources, constant } => {
+            Self::Least {
+                target,
+                sources,
+                constant,
+            } => {
                 let [least] = vars(engine, -WIDE, WIDE);
-                let negated = sources.iter().map(|&source| -Signed::from(all[source])).collect();
+                let negated = sources
+                    .iter()
+                    .map(|&source| -Signed::from(all[source]))
+                    .collect();
                 extremum::post_maximum(engine, negated, -Signed::from(least))?;
-                at_most(engine, &[(1, least), (-1, all[*target])], -constant, condition)
+                at_most(
+                    engine,
+                    &[(1, least), (-1, all[*target])],
+                    -constant,
+                    condition,
+                )
             }
         }
     }
@@ -214,7 +306,9 @@ impl Push {
 fn least_solution(pushes: &[&Push], mut values: Vec<i64>, ceiling: i64) -> Option<Vec<i64>> {
     loop {
         let mut floors = pushes.iter().map(|push| push.floor(&values));
-        let Some((target, floor)) = floors.find(|&(target, floor)| floor > values[target]) else { return Some(values) };
+        let Some((target, floor)) = floors.find(|&(target, floor)| floor > values[target]) else {
+            return Some(values);
+        };
         if floor > ceiling {
             return None;
         }
@@ -229,14 +323,32 @@ fn random_climbs_end_where_stepping_does() {
     const CEILING: i64 = 20_000;
     for_seeds(400, |rng| {
         let count = rng.usize(2..=5);
-        let pushes: Vec<Push> = (0..rng.usize(count..=count + 2)).map(|_| Push::random(count, rng)).collect();
+        let pushes: Vec<Push> = (0..rng.usize(count..=count + 2))
+            .map(|_| Push::random(count, rng))
+            .collect();
         let start = |rng: &mut Rng| -> Vec<i64> {
-            (0..count).map(|_| if rng.usize(..4) == 0 { rng.i64(0..CEILING) } else { rng.i64(0..3) }).collect()
+            (0..count)
+                .map(|_| {
+                    if rng.usize(..4) == 0 {
+                        rng.i64(0..CEILING)
+                    } else {
+                        rng.i64(0..3)
+                    }
+                })
+                .collect()
         };
         let mut engine = Engine::new();
-        let all: Vec<Var> = (0..count).map(|_| vars::<1>(&mut engine, 0, CEILING)[0]).collect();
-        let switches: Vec<Atom> = pushes.iter().map(|_| vars::<1>(&mut engine, 0, 1)[0].at_least(1)).collect();
-        pushes.iter().zip(&switches).for_each(|(push, &on)| push.post(&mut engine, &all, on).unwrap());
+        let all: Vec<Var> = (0..count)
+            .map(|_| vars::<1>(&mut engine, 0, CEILING)[0])
+            .collect();
+        let switches: Vec<Atom> = pushes
+            .iter()
+            .map(|_| vars::<1>(&mut engine, 0, 1)[0].at_least(1))
+            .collect();
+        pushes
+            .iter()
+            .zip(&switches)
+            .for_each(|(push, &on)| push.post(&mut engine, &all, on).unwrap());
         let is_at_root = rng.usize(..3) == 0;
         if !is_at_root {
             let witnesses = (0..20).filter_map(|_| witness(&pushes, start(rng), CEILING, rng));
@@ -245,22 +357,40 @@ fn random_climbs_end_where_stepping_does() {
         engine.propagate().unwrap();
 
         let start = start(rng);
-        let atoms = all.iter().zip(&start).map(|(var, &value)| var.at_least(value)).chain(switches);
+        let atoms = all
+            .iter()
+            .zip(&start)
+            .map(|(var, &value)| var.at_least(value))
+            .chain(switches);
         let atoms: Vec<Atom> = atoms.collect();
         if is_at_root {
             atoms.iter().for_each(|&atom| engine.require(atom).unwrap());
         } else {
             engine.assume(atoms);
         }
-        let found = engine.propagate().ok().map(|()| all.iter().map(|&var| engine.state.min(var)).collect());
-        assert_eq!(found, least_solution(&Vec::from_iter(&pushes), start, CEILING));
+        let found = engine
+            .propagate()
+            .ok()
+            .map(|()| all.iter().map(|&var| engine.state.min(var)).collect());
+        assert_eq!(
+            found,
+            least_solution(&Vec::from_iter(&pushes), start, CEILING)
+        );
     });
 }
 
 /// A solution with most of the pushes switched on, with a value for each of the engine's variables.
 fn witness(pushes: &[Push], start: Vec<i64>, ceiling: i64, rng: &mut Rng) -> Option<Vec<i64>> {
-    let switches: Vec<i64> = pushes.iter().map(|_| i64::from(rng.usize(..5) > 0)).collect();
-    let active: Vec<&Push> = pushes.iter().zip(&switches).filter(|(_, on)| **on == 1).map(|(push, _)| push).collect();
+    let switches: Vec<i64> = pushes
+        .iter()
+        .map(|_| i64::from(rng.usize(..5) > 0))
+        .collect();
+    let active: Vec<&Push> = pushes
+        .iter()
+        .zip(&switches)
+        .filter(|(_, on)| **on == 1)
+        .map(|(push, _)| push)
+        .collect();
     let values = least_solution(&active, start, ceiling)?;
     let minima = pushes.iter().filter_map(|push| match push {
         Push::Least { constant, .. } => Some(push.floor(&values).1 - constant),
@@ -277,11 +407,21 @@ fn contradictory_rows(all: &[Var], rng: &mut Rng) -> Vec<(Vec<(i64, Var)>, i64)>
     for _ in 0..rng.usize(1..=3) {
         let weights: Vec<i64> = all.iter().map(|_| rng.i64(-largest..=largest)).collect();
         let rhs = rng.i64(-3..=3);
-        totals.iter_mut().zip(&weights).for_each(|(total, weight)| *total += weight);
+        totals
+            .iter_mut()
+            .zip(&weights)
+            .for_each(|(total, weight)| *total += weight);
         total_rhs += rhs;
         rows.push((weights.into_iter().zip(all.iter().copied()).collect(), rhs));
     }
-    rows.push((totals.into_iter().map(|total| -total).zip(all.iter().copied()).collect(), -total_rhs - rng.i64(1..=3)));
+    rows.push((
+        totals
+            .into_iter()
+            .map(|total| -total)
+            .zip(all.iter().copied())
+            .collect(),
+        -total_rhs - rng.i64(1..=3),
+    ));
     rows
 }
 
@@ -291,12 +431,20 @@ fn a_search_refutes_any_small_linear_contradiction() {
     const FEW_FAILURES: u64 = 100_000;
     for_seeds(300, |rng| {
         let mut engine = Engine::new();
-        let all: Vec<Var> = (0..rng.usize(3..=5)).map(|_| vars::<1>(&mut engine, 0, WIDE)[0]).collect();
+        let all: Vec<Var> = (0..rng.usize(3..=5))
+            .map(|_| vars::<1>(&mut engine, 0, WIDE)[0])
+            .collect();
         let on = vars::<1>(&mut engine, 0, 1)[0].at_least(1);
         for (terms, rhs) in contradictory_rows(&all, rng) {
             at_most(&mut engine, &terms, rhs, on).unwrap();
         }
-        let order: Vec<Signed> = all.iter().map(|&var| Signed { var, negated: rng.bool() }).collect();
+        let order: Vec<Signed> = all
+            .iter()
+            .map(|&var| Signed {
+                var,
+                negated: rng.bool(),
+            })
+            .collect();
         while !engine.state.is_false(on) {
             if engine.propagate().is_err() {
                 assert_eq!(engine.resolve(0), Resolution::Backjumped);
@@ -304,7 +452,11 @@ fn a_search_refutes_any_small_linear_contradiction() {
                 continue;
             }
             let least_values = order.iter().map(|&x| x.at_most(engine.state.min(x)));
-            if let Some(atom) = [on].into_iter().chain(least_values).find(|&atom| engine.state.is_open(atom)) {
+            if let Some(atom) = [on]
+                .into_iter()
+                .chain(least_values)
+                .find(|&atom| engine.state.is_open(atom))
+            {
                 engine.decide(atom);
             } else {
                 assert!(engine.state.is_false(on), "a contradiction has a solution");

@@ -10,7 +10,9 @@ const MARGIN: f64 = 30.0;
 const LABEL_MARGIN: f64 = 70.0;
 const MAX_LABELS: usize = 60;
 /// Told apart with the common kinds of colour blindness too (Okabe and Ito).
-pub const COLOURS: [&str; 7] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555"];
+pub const COLOURS: [&str; 7] = [
+    "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555",
+];
 
 pub struct Map<'a> {
     route: &'a Route,
@@ -26,10 +28,16 @@ impl<'a> Map<'a> {
         let given = routing
             .and_then(|routing| routing.points.as_ref())
             .map(|points| places.iter().map(|&place| points[place]).collect());
-        let points: Vec<(f64, f64)> =
-            given.or_else(|| route.distances().map(layout::from_costs)).unwrap_or_else(|| layout::ring(n));
+        let points: Vec<(f64, f64)> = given
+            .or_else(|| route.distances().map(layout::from_costs))
+            .unwrap_or_else(|| layout::ring(n));
         let span = |axis: fn(&(f64, f64)) -> f64| {
-            points.iter().map(axis).fold((f64::MAX, f64::MIN), |(min, max), value| (min.min(value), max.max(value)))
+            points
+                .iter()
+                .map(axis)
+                .fold((f64::MAX, f64::MIN), |(min, max), value| {
+                    (min.min(value), max.max(value))
+                })
         };
         let (across, up) = (span(|point| point.0), span(|point| point.1));
         let inner = WIDTH - MARGIN - LABEL_MARGIN;
@@ -41,8 +49,10 @@ impl<'a> Map<'a> {
                 |routing| routing.labels[places[node]].clone(),
             )
         };
-        let placed =
-            points.iter().map(|&(x, y)| (left + scale * (x - across.0), MARGIN + scale * (up.1 - y))).collect();
+        let placed = points
+            .iter()
+            .map(|&(x, y)| (left + scale * (x - across.0), MARGIN + scale * (up.1 - y)))
+            .collect();
         Self {
             route,
             points: placed,
@@ -51,7 +61,13 @@ impl<'a> Map<'a> {
         }
     }
 
-    pub fn lines(&self, links: impl Iterator<Item = (usize, usize)>, colour: &str, width: f64, extra: &str) -> String {
+    pub fn lines(
+        &self,
+        links: impl Iterator<Item = (usize, usize)>,
+        colour: &str,
+        width: f64,
+        extra: &str,
+    ) -> String {
         let path: String = links
             .map(|(a, b)| (self.points[a], self.points[b]))
             .map(|(a, b)| format!("M{:.1} {:.1}L{:.1} {:.1}", a.0, a.1, b.0, b.1))
@@ -62,8 +78,15 @@ impl<'a> Map<'a> {
     }
 
     fn is_depot(&self, node: usize) -> bool {
-        self.route.fleet.as_ref().is_some_and(|fleet| fleet.is_depot[node])
-            || self.route.timing.as_ref().is_some_and(|timing| timing.depot == node)
+        self.route
+            .fleet
+            .as_ref()
+            .is_some_and(|fleet| fleet.is_depot[node])
+            || self
+                .route
+                .timing
+                .as_ref()
+                .is_some_and(|timing| timing.depot == node)
     }
 
     /// Each tour, and each vehicle's route, has a colour of its own.
@@ -71,13 +94,19 @@ impl<'a> Map<'a> {
         let circuit = &self.route.circuit;
         let next = |node: usize| (values[circuit.succ[node].index()] - circuit.first) as usize;
         let (mut is_drawn, mut routes) = (vec![false; self.points.len()], Vec::new());
-        for mut node in (0..self.points.len()).filter(|&node| self.is_depot(node)).chain(0..self.points.len()) {
+        for mut node in (0..self.points.len())
+            .filter(|&node| self.is_depot(node))
+            .chain(0..self.points.len())
+        {
             let mut arcs = Vec::new();
             while (arcs.is_empty() || !self.is_depot(node))
                 && next(node) != node
                 && !std::mem::replace(&mut is_drawn[node], true)
             {
-                arcs.extend((!self.is_depot(node) || !self.is_depot(next(node))).then_some((node, next(node))));
+                arcs.extend(
+                    (!self.is_depot(node) || !self.is_depot(next(node)))
+                        .then_some((node, next(node))),
+                );
                 node = if arcs.is_empty() { node } else { next(node) };
             }
             routes.extend((!arcs.is_empty()).then_some(arcs));
@@ -95,9 +124,14 @@ impl<'a> Map<'a> {
         let node = |(node, (&(x, y), label)): (usize, (&(f64, f64), &String))| {
             let (name, is_depot) = (escaped(label), self.is_depot(node));
             // The copies of a depot stand on one spot, and need one name.
-            let is_named = n <= MAX_LABELS && !(is_depot && (0..node).any(|earlier| self.is_depot(earlier)));
+            let is_named =
+                n <= MAX_LABELS && !(is_depot && (0..node).any(|earlier| self.is_depot(earlier)));
             let text = if is_named {
-                format!("<text x=\"{:.1}\" y=\"{:.1}\">{name}</text>", x + 6.0, y - 6.0)
+                format!(
+                    "<text x=\"{:.1}\" y=\"{:.1}\">{name}</text>",
+                    x + 6.0,
+                    y - 6.0
+                )
             } else {
                 String::new()
             };
@@ -108,7 +142,12 @@ impl<'a> Map<'a> {
         };
         format!(
             "<g fill=\"#222\" font-size=\"12\">\n{}</g>\n",
-            self.points.iter().zip(&self.labels).enumerate().map(node).collect::<String>()
+            self.points
+                .iter()
+                .zip(&self.labels)
+                .enumerate()
+                .map(node)
+                .collect::<String>()
         )
     }
 
@@ -127,10 +166,19 @@ impl<'a> Map<'a> {
 /// `None` if the model has no circuit.
 pub fn plot(account: &Account, routing: Option<&Routing>) -> Option<String> {
     let map = Map::new(account.routes.first()?, routing);
-    let cost =
-        account.incumbents.last().map(|&(_, cost)| format!("{}, ", show_cost(routing, cost))).unwrap_or_default();
-    Some(map.svg(
-        &account.best.as_ref().map(|values| map.tours(values)).unwrap_or_default(),
-        &format!("{}: {cost}{}", account.title, account.status),
-    ))
+    let cost = account
+        .incumbents
+        .last()
+        .map(|&(_, cost)| format!("{}, ", show_cost(routing, cost)))
+        .unwrap_or_default();
+    Some(
+        map.svg(
+            &account
+                .best
+                .as_ref()
+                .map(|values| map.tours(values))
+                .unwrap_or_default(),
+            &format!("{}: {cost}{}", account.title, account.status),
+        ),
+    )
 }

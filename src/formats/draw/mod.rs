@@ -32,7 +32,11 @@ pub struct Account {
 impl Account {
     /// The first worker's propagators and helpers, the costliest first.
     pub fn parts(&self) -> Vec<Part> {
-        let mut parts = self.workers.first().map(|worker| worker.parts.clone()).unwrap_or_default();
+        let mut parts = self
+            .workers
+            .first()
+            .map(|worker| worker.parts.clone())
+            .unwrap_or_default();
         parts.sort_by_key(|part| std::cmp::Reverse(part.time));
         parts
     }

@@ -21,24 +21,48 @@ fn figure(svg: &str) -> String {
 
 fn root_sections(map: &Map, root: &RootView) -> String {
     let relaxed = |is_whole: bool| {
-        root.relaxed.iter().filter(move |link| (link.2 > 0.999) == is_whole).map(|link| (link.0, link.1))
+        root.relaxed
+            .iter()
+            .filter(move |link| (link.2 > 0.999) == is_whole)
+            .map(|link| (link.0, link.1))
     };
     let links = map.lines(relaxed(true), COLOURS[0], 1.5, "")
         + &map.lines(relaxed(false), COLOURS[1], 2.0, "stroke-dasharray=\"4 4\"");
-    let caption = format!("{} whole links, {} fractional", relaxed(true).count(), relaxed(false).count());
+    let caption = format!(
+        "{} whole links, {} fractional",
+        relaxed(true).count(),
+        relaxed(false).count()
+    );
     let text = "The cheapest solution of the relaxation, before any branching. Dashed links are used only in part.";
     let relaxation = if root.relaxed.is_empty() {
         String::new()
     } else {
-        section("relaxation", "The root relaxation", text, &figure(&map.svg(&links, &caption)))
+        section(
+            "relaxation",
+            "The root relaxation",
+            text,
+            &figure(&map.svg(&links, &caption)),
+        )
     };
-    let edges =
-        |is_forced: bool| root.edges.iter().filter(move |edge| edge.2 == is_forced).map(|edge| (edge.0, edge.1));
-    let links = map.lines(edges(false), "#999", 0.8, "") + &map.lines(edges(true), COLOURS[2], 3.0, "");
+    let edges = |is_forced: bool| {
+        root.edges
+            .iter()
+            .filter(move |edge| edge.2 == is_forced)
+            .map(|edge| (edge.0, edge.1))
+    };
+    let links =
+        map.lines(edges(false), "#999", 0.8, "") + &map.lines(edges(true), COLOURS[2], 3.0, "");
     let picture = if root.edges.is_empty() {
         String::new()
     } else {
-        figure(&map.svg(&links, &format!("{} edges open, {} forced", edges(false).count(), edges(true).count())))
+        figure(&map.svg(
+            &links,
+            &format!(
+                "{} edges open, {} forced",
+                edges(false).count(),
+                edges(true).count()
+            ),
+        ))
     };
     let removed = root.arcs_before.saturating_sub(root.arcs_after);
     let text = format!(
@@ -80,18 +104,30 @@ pub fn report(account: &Account, routing: Option<&Routing>) -> String {
         escaped(&account.status),
         account.elapsed.as_secs_f64()
     );
-    let recognised: String =
-        account.routes.iter().map(|route| format!("<li>{}</li>", escaped(&route.describe()))).collect();
+    let recognised: String = account
+        .routes
+        .iter()
+        .map(|route| format!("<li>{}</li>", escaped(&route.describe())))
+        .collect();
     let text = if recognised.is_empty() {
         "The model has no circuit."
     } else {
         "The solver attaches its routing methods to what it finds in the model."
     };
-    body += &section("recognised", "What was recognised", text, &format!("<ul>{recognised}</ul>"));
-    body.extend(
-        plot(account, routing)
-            .map(|svg| section("solution", "The solution", "Point at a node to see its name.", &figure(&svg))),
+    body += &section(
+        "recognised",
+        "What was recognised",
+        text,
+        &format!("<ul>{recognised}</ul>"),
     );
+    body.extend(plot(account, routing).map(|svg| {
+        section(
+            "solution",
+            "The solution",
+            "Point at a node to see its name.",
+            &figure(&svg),
+        )
+    }));
     body.extend(chart(account, routing).map(|svg| {
         section(
             "progress",

@@ -32,22 +32,42 @@ pub fn degrees(value: f64) -> f64 {
 fn geographic(a: Point, b: Point) -> f64 {
     #[expect(clippy::approx_constant, reason = "the format fixes this value of pi")]
     let radians = |value: f64| 3.141592 * degrees(value) / 180.0;
-    let (latitudes, longitudes) = ((radians(a[0]), radians(b[0])), (radians(a[1]), radians(b[1])));
-    let (q1, q2, q3) =
-        ((longitudes.0 - longitudes.1).cos(), (latitudes.0 - latitudes.1).cos(), (latitudes.0 + latitudes.1).cos());
-    (6378.388 * (0.5 * ((1.0 + q1) * q2 - (1.0 - q1) * q3)).clamp(-1.0, 1.0).acos() + 1.0).trunc()
+    let (latitudes, longitudes) = (
+        (radians(a[0]), radians(b[0])),
+        (radians(a[1]), radians(b[1])),
+    );
+    let (q1, q2, q3) = (
+        (longitudes.0 - longitudes.1).cos(),
+        (latitudes.0 - latitudes.1).cos(),
+        (latitudes.0 + latitudes.1).cos(),
+    );
+    (6378.388
+        * (0.5 * ((1.0 + q1) * q2 - (1.0 - q1) * q3))
+            .clamp(-1.0, 1.0)
+            .acos()
+        + 1.0)
+        .trunc()
 }
 
 /// Kilometres on the great circle, between latitudes and longitudes in decimal degrees.
 pub fn great_circle(a: Point, b: Point) -> f64 {
     let half = |axis: usize| ((a[axis] - b[axis]).to_radians() / 2.0).sin().powi(2);
-    2.0 * 6371.0088 * (half(0) + a[0].to_radians().cos() * b[0].to_radians().cos() * half(1)).sqrt().min(1.0).asin()
+    2.0 * 6371.0088
+        * (half(0) + a[0].to_radians().cos() * b[0].to_radians().cos() * half(1))
+            .sqrt()
+            .min(1.0)
+            .asin()
 }
 
 /// The time for a diffractometer's slowest motor.
 fn crystallography(a: Point, b: Point, speeds: Point) -> f64 {
     let [phi, chi, theta] = apart(a, b);
-    nearest(100.0 * (phi.min((phi - 360.0).abs()) / speeds[0]).max(chi / speeds[1]).max(theta / speeds[2]))
+    nearest(
+        100.0
+            * (phi.min((phi - 360.0).abs()) / speeds[0])
+                .max(chi / speeds[1])
+                .max(theta / speeds[2]),
+    )
 }
 
 /// The metric of an `EDGE_WEIGHT_TYPE`, and its number of coordinates.
@@ -63,20 +83,38 @@ pub fn named(name: &str) -> Option<(Metric, usize)> {
         "XRAY2" => |a, b| crystallography(a, b, [1.25, 1.5, 1.15]),
         _ => return None,
     };
-    Some((metric, if name.ends_with("3D") || name.starts_with("XRAY") { 3 } else { 2 }))
+    Some((
+        metric,
+        if name.ends_with("3D") || name.starts_with("XRAY") {
+            3
+        } else {
+            2
+        },
+    ))
 }
 
 /// `line` is where the points start.
-pub fn matrix(points: &[Point], line: usize, metric: impl Fn(Point, Point) -> f64) -> Reading<Matrix> {
+pub fn matrix(
+    points: &[Point],
+    line: usize,
+    metric: impl Fn(Point, Point) -> f64,
+) -> Reading<Matrix> {
     let mut fits = true;
     let matrix = Matrix::from_fn(points.len(), |a, b| {
-        let distance = if a == b { 0.0 } else { metric(points[a], points[b]) };
+        let distance = if a == b {
+            0.0
+        } else {
+            metric(points[a], points[b])
+        };
         fits &= distance <= MAX_MAGNITUDE;
         distance as i64
     });
     if fits {
         Ok(matrix)
     } else {
-        fault(line, format!("the points are too far apart: a distance may be at most {MAX_MAGNITUDE:e}"))
+        fault(
+            line,
+            format!("the points are too far apart: a distance may be at most {MAX_MAGNITUDE:e}"),
+        )
     }
 }

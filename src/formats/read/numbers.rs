@@ -25,7 +25,8 @@ pub fn parse(word: &str, line: usize) -> Reading<Number> {
             format!("`{word}` is ambiguous: the comma may mark decimals or thousands; write a point, or no separator"),
         );
     }
-    parse_plain(&word.replace(',', "."), line).or_else(|_| fault(line, format!("`{word}` is not a number")))
+    parse_plain(&word.replace(',', "."), line)
+        .or_else(|_| fault(line, format!("`{word}` is not a number")))
 }
 
 pub fn parse_plain(word: &str, line: usize) -> Reading<Number> {
@@ -36,13 +37,18 @@ pub fn parse_plain(word: &str, line: usize) -> Reading<Number> {
 }
 
 /// The numbers in some lines of words. One clear decimal comma settles what all the commas mean.
-pub fn parse_all<'a>(lines: impl Iterator<Item = (usize, &'a str)> + Clone) -> Reading<Vec<Number>> {
+pub fn parse_all<'a>(
+    lines: impl Iterator<Item = (usize, &'a str)> + Clone,
+) -> Reading<Vec<Number>> {
     let words = || {
         lines.clone().flat_map(|(line, text)| {
-            text.split([' ', '\t', ';']).filter(|word| !word.is_empty()).map(move |word| (line, word))
+            text.split([' ', '\t', ';'])
+                .filter(|word| !word.is_empty())
+                .map(move |word| (line, word))
         })
     };
-    let has_decimal_commas = words().any(|(line, word)| word.contains(',') && parse(word, line).is_ok());
+    let has_decimal_commas =
+        words().any(|(line, word)| word.contains(',') && parse(word, line).is_ok());
     words()
         .map(|(line, word)| {
             if has_decimal_commas {
@@ -82,7 +88,13 @@ impl Number {
     pub fn node(self, n: usize) -> Reading<usize> {
         match usize::try_from(self.whole()? - 1) {
             Ok(node) if node < n => Ok(node),
-            _ => fault(self.line, format!("there is no node {}: they are numbered 1 to {n}", self.value)),
+            _ => fault(
+                self.line,
+                format!(
+                    "there is no node {}: they are numbered 1 to {n}",
+                    self.value
+                ),
+            ),
         }
     }
 }
@@ -94,6 +106,8 @@ pub fn decimals<'a>(numbers: impl IntoIterator<Item = &'a Number>) -> u32 {
         (scaled - scaled.round()).abs() <= 4.0 * f64::EPSILON * scaled.abs()
     };
     numbers.into_iter().fold(0, |least, number| {
-        (least..MAX_DECIMALS).find(|&decimals| fits(number.value, decimals)).unwrap_or(MAX_DECIMALS)
+        (least..MAX_DECIMALS)
+            .find(|&decimals| fits(number.value, decimals))
+            .unwrap_or(MAX_DECIMALS)
     })
 }

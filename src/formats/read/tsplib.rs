@@ -22,8 +22,17 @@ const FIELDS: [&str; 11] = [
     "NODE_COORD_TYPE",
     "DISPLAY_DATA_TYPE",
 ];
-const SECTIONS: [&str; 9] =
-    ["NODE_COORD", "DEPOT", "DEMAND", "EDGE_DATA", "FIXED_EDGES", "DISPLAY_DATA", "TOUR", "EDGE_WEIGHT", "BACKHAUL"];
+const SECTIONS: [&str; 9] = [
+    "NODE_COORD",
+    "DEPOT",
+    "DEMAND",
+    "EDGE_DATA",
+    "FIXED_EDGES",
+    "DISPLAY_DATA",
+    "TOUR",
+    "EDGE_WEIGHT",
+    "BACKHAUL",
+];
 
 /// A line's number and its text.
 type Line<'a> = (usize, &'a str);
@@ -44,18 +53,29 @@ impl<'a> Parts<'a> {
             .filter(|(_, content)| !content.is_empty() && !content.starts_with('#'))
         {
             parts.last_line = line;
-            let (word, rest) =
-                content.split_at(content.find(|c: char| !c.is_ascii_alphabetic() && c != '_').unwrap_or(content.len()));
-            let (word, rest) =
-                (word.to_ascii_uppercase(), rest.trim_start().trim_start_matches([':', '=']).trim_start());
+            let (word, rest) = content.split_at(
+                content
+                    .find(|c: char| !c.is_ascii_alphabetic() && c != '_')
+                    .unwrap_or(content.len()),
+            );
+            let (word, rest) = (
+                word.to_ascii_uppercase(),
+                rest.trim_start()
+                    .trim_start_matches([':', '='])
+                    .trim_start(),
+            );
             if word == "EOF" {
                 break;
-            } else if let Some(&name) = SECTIONS
-                .iter()
-                .find(|&&name| word.strip_suffix("_SECTION") == Some(name) || (word == name && name == "FIXED_EDGES"))
-            {
+            } else if let Some(&name) = SECTIONS.iter().find(|&&name| {
+                word.strip_suffix("_SECTION") == Some(name)
+                    || (word == name && name == "FIXED_EDGES")
+            }) {
                 section = Some(name);
-                if parts.sections.insert(name, (line, vec![(line, rest)])).is_some() {
+                if parts
+                    .sections
+                    .insert(name, (line, vec![(line, rest)]))
+                    .is_some()
+                {
                     return fault(line, format!("{name}_SECTION appears twice"));
                 }
             } else if let Some(&name) = FIELDS.iter().find(|&&name| name == word) {
@@ -63,12 +83,15 @@ impl<'a> Parts<'a> {
                 if parts
                     .fields
                     .insert(name, (line, rest))
-                    .is_some_and(|earlier| earlier.1 != rest && !["COMMENT", "NAME"].contains(&name))
+                    .is_some_and(|earlier| {
+                        earlier.1 != rest && !["COMMENT", "NAME"].contains(&name)
+                    })
                 {
                     return fault(line, format!("{name} is given twice"));
                 }
-            } else if let Some(lines) =
-                section.filter(|_| word.is_empty()).and_then(|name| parts.sections.get_mut(name))
+            } else if let Some(lines) = section
+                .filter(|_| word.is_empty())
+                .and_then(|name| parts.sections.get_mut(name))
             {
                 lines.1.push((line, content));
             } else if !parts.fields.is_empty() || !parts.sections.is_empty() {
@@ -88,9 +111,16 @@ impl<'a> Parts<'a> {
 
     /// The first word, in capitals.
     fn keyword(&self, name: &str) -> Option<(usize, String)> {
-        self.fields
-            .get(name)
-            .map(|&(line, value)| (line, value.split_whitespace().next().unwrap_or_default().to_ascii_uppercase()))
+        self.fields.get(name).map(|&(line, value)| {
+            (
+                line,
+                value
+                    .split_whitespace()
+                    .next()
+                    .unwrap_or_default()
+                    .to_ascii_uppercase(),
+            )
+        })
     }
 
     fn number(&self, name: &str) -> Reading<Number> {
@@ -105,7 +135,10 @@ impl<'a> Parts<'a> {
         let Some((first, lines)) = self.sections.get(name) else {
             return fault(self.last_line, format!("{name}_SECTION is missing"));
         };
-        Ok((numbers::parse_all(lines.iter().copied())?, lines.last().map_or(*first, |last| last.0)))
+        Ok((
+            numbers::parse_all(lines.iter().copied())?,
+            lines.last().map_or(*first, |last| last.0),
+        ))
     }
 
     /// A section with a line for each node: its number, and `width` values.
@@ -113,17 +146,29 @@ impl<'a> Parts<'a> {
         let ((numbers, last_line), mut rows) = (self.section(name)?, vec![Vec::new(); n]);
         let lines: Vec<&[Number]> = numbers.chunk_by(|a, b| a.line == b.line).collect();
         if let Some(odd) = lines.iter().find(|line| line.len() != width + 1) {
-            return fault(odd[0].line, format!("expected a node and {width} values, found {} numbers", odd.len()));
+            return fault(
+                odd[0].line,
+                format!(
+                    "expected a node and {width} values, found {} numbers",
+                    odd.len()
+                ),
+            );
         }
         if lines.len() != n {
             return fault(
                 lines.get(n).map_or(last_line, |line| line[0].line),
-                format!("DIMENSION is {n}, but {name}_SECTION has {} nodes", lines.len()),
+                format!(
+                    "DIMENSION is {n}, but {name}_SECTION has {} nodes",
+                    lines.len()
+                ),
             );
         }
         for line in lines {
             if !std::mem::replace(&mut rows[line[0].node(n)?], line[1..].to_vec()).is_empty() {
-                return fault(line[0].line, format!("node {} appears twice in {name}_SECTION", line[0].value));
+                return fault(
+                    line[0].line,
+                    format!("node {} appears twice in {name}_SECTION", line[0].value),
+                );
             }
         }
         Ok(rows)
@@ -153,7 +198,10 @@ impl<'a> Parts<'a> {
     fn pairs(&self, name: &str, n: usize) -> Reading<Vec<(usize, usize)>> {
         let ends = self.lists(name, n)?.concat();
         if ends.len() % 2 == 1 {
-            return fault(self.section(name)?.1, format!("an edge in {name}_SECTION has only one end"));
+            return fault(
+                self.section(name)?.1,
+                format!("an edge in {name}_SECTION has only one end"),
+            );
         }
         Ok(ends.chunks(2).map(|ends| (ends[0], ends[1])).collect())
     }
@@ -162,20 +210,37 @@ impl<'a> Parts<'a> {
 /// `stem` is the file's name without its extension.
 pub fn read(text: &str, stem: &str, vehicles: Option<usize>) -> Reading<Routing> {
     let parts = Parts::split(text)?;
-    let (type_line, kind) = parts
-        .keyword("TYPE")
-        .unwrap_or((1, if parts.sections.contains_key("DEMAND") { "CVRP" } else { "ATSP" }.into()));
+    let (type_line, kind) = parts.keyword("TYPE").unwrap_or((
+        1,
+        if parts.sections.contains_key("DEMAND") {
+            "CVRP"
+        } else {
+            "ATSP"
+        }
+        .into(),
+    ));
     if !["TSP", "ATSP", "HCP", "SOP", "CVRP", "ACVRP"].contains(&kind.as_str()) {
-        return fault(type_line, format!("TYPE {kind} is not one of TSP, ATSP, HCP, SOP and CVRP"));
+        return fault(
+            type_line,
+            format!("TYPE {kind} is not one of TSP, ATSP, HCP, SOP and CVRP"),
+        );
     }
     let dimension = parts.number("DIMENSION")?;
     let n = check_size(
         dimension.line,
         dimension.whole()?.max(0) as usize,
-        if kind == "HCP" { MAX_CIRCUIT_NODES } else { MAX_NODES },
+        if kind == "HCP" {
+            MAX_CIRCUIT_NODES
+        } else {
+            MAX_NODES
+        },
     )?;
     let mut routing = Routing {
-        name: parts.fields.get("NAME").map_or("", |name| name.1).to_string(),
+        name: parts
+            .fields
+            .get("NAME")
+            .map_or("", |name| name.1)
+            .to_string(),
         is_directed: parts.fields.contains_key("TYPE") && kind != "TSP" && kind != "HCP",
         ..Routing::new(n)
     };
@@ -183,7 +248,13 @@ pub fn read(text: &str, stem: &str, vehicles: Option<usize>) -> Reading<Routing>
         read_distances(&parts, &mut routing, kind == "SOP")?;
     }
     if parts.sections.contains_key("DISPLAY_DATA") {
-        routing.points = Some(parts.points("DISPLAY_DATA", n, 2)?.into_iter().map(|[x, y, _]| (x, y)).collect());
+        routing.points = Some(
+            parts
+                .points("DISPLAY_DATA", n, 2)?
+                .into_iter()
+                .map(|[x, y, _]| (x, y))
+                .collect(),
+        );
     }
     if kind == "HCP" || parts.sections.contains_key("EDGE_DATA") {
         routing.neighbours = Some(read_neighbours(&parts, n, routing.is_directed)?);
@@ -192,7 +263,10 @@ pub fn read(text: &str, stem: &str, vehicles: Option<usize>) -> Reading<Routing>
         routing.fixed = parts.pairs("FIXED_EDGES", n)?;
     }
     // Some published CVRP files carry backhauls, and their optima ignore them.
-    for name in ["BACKHAUL", "DEMAND"].into_iter().take(if kind.ends_with("CVRP") { 1 } else { 2 }) {
+    for name in ["BACKHAUL", "DEMAND"]
+        .into_iter()
+        .take(if kind.ends_with("CVRP") { 1 } else { 2 })
+    {
         let message = format!("{name}_SECTION is ignored, because it is no part of TYPE {kind}");
         routing.warn(parts.sections.get(name).map(|section| (section.0, message)));
     }
@@ -216,11 +290,21 @@ fn read_distances(parts: &Parts, routing: &mut Routing, is_order: bool) -> Readi
         return fault(line, format!("EDGE_WEIGHT_TYPE {kind} is not supported"));
     };
     let points = parts.points("NODE_COORD", n, width)?;
-    routing.distances = Some(metrics::matrix(&points, parts.sections["NODE_COORD"].0, metric)?);
+    routing.distances = Some(metrics::matrix(
+        &points,
+        parts.sections["NODE_COORD"].0,
+        metric,
+    )?);
     routing.points = Some(
         points
             .into_iter()
-            .map(|[a, b, _]| if kind == "GEO" { (metrics::degrees(b), metrics::degrees(a)) } else { (a, b) })
+            .map(|[a, b, _]| {
+                if kind == "GEO" {
+                    (metrics::degrees(b), metrics::degrees(a))
+                } else {
+                    (a, b)
+                }
+            })
             .collect(),
     );
     Ok(())
@@ -238,16 +322,27 @@ fn read_matrix(parts: &Parts, routing: &mut Routing, is_order: bool) -> Reading<
         "LOWER_ROW" | "UPPER_COL" => |row, _| 0..row,
         "UPPER_DIAG_ROW" | "LOWER_DIAG_COL" => |row, n| row..n,
         "LOWER_DIAG_ROW" | "UPPER_DIAG_COL" => |row, _| 0..row + 1,
-        _ => return fault(line, format!("EDGE_WEIGHT_FORMAT {layout} is not a layout of a matrix")),
+        _ => {
+            return fault(
+                line,
+                format!("EDGE_WEIGHT_FORMAT {layout} is not a layout of a matrix"),
+            );
+        }
     };
-    let (expected, (numbers, last_line)) =
-        ((0..n).map(|row| columns(row, n).len()).sum::<usize>(), parts.section("EDGE_WEIGHT")?);
+    let (expected, (numbers, last_line)) = (
+        (0..n).map(|row| columns(row, n).len()).sum::<usize>(),
+        parts.section("EDGE_WEIGHT")?,
+    );
     // The sequential ordering files repeat the dimension before the matrix.
-    let numbers = &numbers[usize::from(is_order && numbers.len() == expected + 1 && numbers[0].value == n as f64)..];
+    let numbers = &numbers
+        [usize::from(is_order && numbers.len() == expected + 1 && numbers[0].value == n as f64)..];
     if numbers.len() != expected {
         return fault(
             numbers.get(expected).map_or(last_line, |extra| extra.line),
-            format!("DIMENSION {n} in {layout} needs {expected} weights, but there are {}", numbers.len()),
+            format!(
+                "DIMENSION {n} in {layout} needs {expected} weights, but there are {}",
+                numbers.len()
+            ),
         );
     }
     let cells = || {
@@ -276,7 +371,10 @@ fn read_neighbours(parts: &Parts, n: usize, is_directed: bool) -> Reading<Vec<Ve
             .flat_map(|list| list[1..].iter().map(|&other| (list[0], other)))
             .collect(),
         Some((line, format)) if format != "EDGE_LIST" => {
-            return fault(line, format!("EDGE_DATA_FORMAT {format} is neither EDGE_LIST nor ADJ_LIST"));
+            return fault(
+                line,
+                format!("EDGE_DATA_FORMAT {format} is neither EDGE_LIST nor ADJ_LIST"),
+            );
         }
         _ => parts.pairs("EDGE_DATA", n)?,
     };
@@ -290,28 +388,59 @@ fn read_neighbours(parts: &Parts, n: usize, is_directed: bool) -> Reading<Vec<Ve
 
 /// -1 at `(i, j)` puts `j` before `i`.
 fn take_precedences(routing: &mut Routing) {
-    let (n, mark, Some(distances)) = (routing.len(), -(10i64.pow(routing.decimals)), routing.distances.take()) else {
+    let (n, mark, Some(distances)) = (
+        routing.len(),
+        -(10i64.pow(routing.decimals)),
+        routing.distances.take(),
+    ) else {
         return;
     };
-    routing.rules =
-        Rules::Order((0..n * n).map(|at| (at % n, at / n)).filter(|&(j, i)| distances.at(i, j) == mark).collect());
+    routing.rules = Rules::Order(
+        (0..n * n)
+            .map(|at| (at % n, at / n))
+            .filter(|&(j, i)| distances.at(i, j) == mark)
+            .collect(),
+    );
     routing.distances = Some(Matrix::from_fn(n, |i, j| {
-        if distances.at(i, j) == mark || (i, j) == (n - 1, 0) { 0 } else { distances.at(i, j) }
+        if distances.at(i, j) == mark || (i, j) == (n - 1, 0) {
+            0
+        } else {
+            distances.at(i, j)
+        }
     }));
 }
 
-fn read_fleet(parts: &Parts, routing: &mut Routing, stem: &str, vehicles: Option<usize>) -> Reading<()> {
+fn read_fleet(
+    parts: &Parts,
+    routing: &mut Routing,
+    stem: &str,
+    vehicles: Option<usize>,
+) -> Reading<()> {
     let (n, capacity) = (routing.len(), parts.number("CAPACITY")?);
-    if let Some((line, _)) = parts.sections.get("FIXED_EDGES").or(parts.sections.get("EDGE_DATA")) {
-        return fault(*line, "fixed or listed edges are not supported with vehicles");
+    if let Some((line, _)) = parts
+        .sections
+        .get("FIXED_EDGES")
+        .or(parts.sections.get("EDGE_DATA"))
+    {
+        return fault(
+            *line,
+            "fixed or listed edges are not supported with vehicles",
+        );
     }
     let demands = parts.by_node("DEMAND", n, 1)?.concat();
-    if let Some(negative) = demands.iter().chain([&capacity]).find(|number| number.value < 0.0) {
+    if let Some(negative) = demands
+        .iter()
+        .chain([&capacity])
+        .find(|number| number.value < 0.0)
+    {
         return fault(negative.line, "a demand or the capacity is negative");
     }
     let decimals = numbers::decimals(demands.iter().chain([&capacity]));
     let (mut demand, capacity) = (
-        demands.iter().map(|number| number.scaled(decimals)).collect::<Reading<Vec<_>>>()?,
+        demands
+            .iter()
+            .map(|number| number.scaled(decimals))
+            .collect::<Reading<Vec<_>>>()?,
         capacity.scaled(decimals)?,
     );
     let depot = match parts.sections.get("DEPOT") {
@@ -328,9 +457,14 @@ fn read_fleet(parts: &Parts, routing: &mut Routing, stem: &str, vehicles: Option
             node
         }
     };
-    routing.distances =
-        routing.distances.take().map(|distances| Matrix::from_fn(n, |a, b| distances.at(swapped(a), swapped(b))));
-    routing.points.iter_mut().for_each(|points| points.swap(0, depot));
+    routing.distances = routing
+        .distances
+        .take()
+        .map(|distances| Matrix::from_fn(n, |a, b| distances.at(swapped(a), swapped(b))));
+    routing
+        .points
+        .iter_mut()
+        .for_each(|points| points.swap(0, depot));
     routing.labels.swap(0, depot);
     demand.swap(0, depot);
     demand[0] = 0;
@@ -353,15 +487,27 @@ fn read_fleet(parts: &Parts, routing: &mut Routing, stem: &str, vehicles: Option
     let comment = parts.fields.get("COMMENT").map_or("", |comment| comment.1);
     // In the X set of Uchoa et al., the number in the name is the least that suffices, and not a limit.
     let in_name = |name: &str| after(name, "-k").filter(|_| !name.starts_with("X-n"));
-    let given = vehicles.or(stated).or_else(|| after(comment, "trucks:")).or_else(|| in_name(&routing.name));
+    let given = vehicles
+        .or(stated)
+        .or_else(|| after(comment, "trucks:"))
+        .or_else(|| in_name(&routing.name));
     // Two routes that are at most half full could be joined, so a best plan seldom needs more than this.
     let ample = (2 * demand.iter().sum::<i64>() / capacity.max(1)) as usize + 1;
     let vehicles = given.or_else(|| in_name(stem)).unwrap_or(ample).min(n - 1);
     if vehicles == 0 {
-        return fault(parts.fields.get("VEHICLES").map_or(1, |field| field.0), "there must be at least one vehicle");
+        return fault(
+            parts.fields.get("VEHICLES").map_or(1, |field| field.0),
+            "there must be at least one vehicle",
+        );
     }
-    let message = format!("the file gives no number of vehicles, so at most {vehicles} are used; --vehicles sets it");
+    let message = format!(
+        "the file gives no number of vehicles, so at most {vehicles} are used; --vehicles sets it"
+    );
     routing.warn((given.is_none() && vehicles < n - 1).then_some((parts.last_line, message)));
-    routing.rules = Rules::Fleet { demand, capacity, vehicles };
+    routing.rules = Rules::Fleet {
+        demand,
+        capacity,
+        vehicles,
+    };
     Ok(())
 }

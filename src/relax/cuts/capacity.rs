@@ -17,7 +17,10 @@ pub fn separate<'a>(
     steps: &mut usize,
 ) -> Vec<Cut> {
     let n = support.len();
-    let unlimited = Capacity { demand: vec![0; n], limit: 1 };
+    let unlimited = Capacity {
+        demand: vec![0; n],
+        limit: 1,
+    };
     let mut search = Search {
         support,
         capacity: capacity.unwrap_or(&unlimited),
@@ -27,7 +30,11 @@ pub fn separate<'a>(
         load: 0,
         cuts: Vec::new(),
     };
-    for component in support.components(|node| node != 0).iter().filter(|component| component[0] != 0) {
+    for component in support
+        .components(|node| node != 0)
+        .iter()
+        .filter(|component| component[0] != 0)
+    {
         search.start(component);
         search.record();
     }
@@ -35,7 +42,9 @@ pub fn separate<'a>(
     let mut is_covered = vec![false; n];
     for node in 1..n {
         if !is_covered[node] && flow.cut_below(node, 0, 2.0 - MIN_VIOLATION).is_some() {
-            flow.source_side().iter().for_each(|&inside| is_covered[inside as usize] = true);
+            flow.source_side()
+                .iter()
+                .for_each(|&inside| is_covered[inside as usize] = true);
             search.start(flow.source_side());
             search.record();
         }
@@ -51,9 +60,14 @@ pub fn separate<'a>(
     *steps += 2 * n * n * n;
     if search.cuts.len() < 5 {
         for cut in binding {
-            let [Block::Cut(set)] = &cut.blocks[..] else { continue };
-            let customers: Vec<u32> =
-                if set[0] == 0 { (0..n as u32).filter(|node| !set.contains(node)).collect() } else { set.clone() };
+            let [Block::Cut(set)] = &cut.blocks[..] else {
+                continue;
+            };
+            let customers: Vec<u32> = if set[0] == 0 {
+                (0..n as u32).filter(|node| !set.contains(node)).collect()
+            } else {
+                set.clone()
+            };
             search.start(&customers);
             search.wander(if effort == Effort::Thorough { 30 } else { 10 }, random);
             *steps += 100 * n;
@@ -84,27 +98,42 @@ impl Search<'_> {
     /// The crossings and the load if `node` changed sides.
     fn after(&self, node: usize) -> (f64, i64) {
         let sign = if self.inside[node] { -1 } else { 1 };
-        (self.crossing + sign as f64 * (2.0 - 2.0 * self.tie[node]), self.load + sign * self.capacity.demand[node])
+        (
+            self.crossing + sign as f64 * (2.0 - 2.0 * self.tie[node]),
+            self.load + sign * self.capacity.demand[node],
+        )
     }
 
     fn toggle(&mut self, node: usize) {
         (self.crossing, self.load) = self.after(node);
         self.inside[node] ^= true;
         let sign = if self.inside[node] { 1.0 } else { -1.0 };
-        self.support.graph.neighbours[node].iter().for_each(|&(other, x)| self.tie[other as usize] += sign * x);
+        self.support.graph.neighbours[node]
+            .iter()
+            .for_each(|&(other, x)| self.tie[other as usize] += sign * x);
     }
 
     fn least_crossings(&self, load: i64) -> i64 {
-        2 * (load as u64).div_ceil(self.capacity.limit as u64).clamp(1, 1 << 20) as i64
+        2 * (load as u64)
+            .div_ceil(self.capacity.limit as u64)
+            .clamp(1, 1 << 20) as i64
     }
 
     /// Keeps the cut if it is violated, and says whether it was.
     fn record(&mut self) -> bool {
         let least = self.least_crossings(self.load);
-        let is_violated = self.crossing < least as f64 - MIN_VIOLATION && self.inside.contains(&true);
+        let is_violated =
+            self.crossing < least as f64 - MIN_VIOLATION && self.inside.contains(&true);
         if is_violated {
-            let set = (0..).zip(&self.inside).filter(|(_, inside)| **inside).map(|(node, _)| node).collect();
-            self.cuts.push(Cut { blocks: vec![Block::Cut(set)], least: least as i32 });
+            let set = (0..)
+                .zip(&self.inside)
+                .filter(|(_, inside)| **inside)
+                .map(|(node, _)| node)
+                .collect();
+            self.cuts.push(Cut {
+                blocks: vec![Block::Cut(set)],
+                least: least as i32,
+            });
         }
         is_violated
     }
@@ -114,12 +143,25 @@ impl Search<'_> {
         let mut last_recorded = (0, 0.0);
         loop {
             let outside = (1..self.inside.len()).filter(|&node| !self.inside[node]);
-            let rated = outside
-                .map(|node| (self.tie[node] + if self.tie[node] > 0.0 { 0.02 * random.f64() } else { 0.0 }, node));
-            let Some((_, node)) = rated.max_by(|a, b| a.0.total_cmp(&b.0)) else { return };
+            let rated = outside.map(|node| {
+                (
+                    self.tie[node]
+                        + if self.tie[node] > 0.0 {
+                            0.02 * random.f64()
+                        } else {
+                            0.0
+                        },
+                    node,
+                )
+            });
+            let Some((_, node)) = rated.max_by(|a, b| a.0.total_cmp(&b.0)) else {
+                return;
+            };
             self.toggle(node);
             let least = self.least_crossings(self.load);
-            if (least > last_recorded.0 || self.crossing < last_recorded.1 - MIN_VIOLATION) && self.record() {
+            if (least > last_recorded.0 || self.crossing < last_recorded.1 - MIN_VIOLATION)
+                && self.record()
+            {
                 last_recorded = (least, self.crossing);
             }
         }
@@ -132,11 +174,17 @@ impl Search<'_> {
             let slack = |node: usize| {
                 let (crossing, load) = self.after(node);
                 // Half the credit is for load that does not yet need another route.
-                crossing - 0.5 * self.least_crossings(load) as f64 - load as f64 / self.capacity.limit as f64
+                crossing
+                    - 0.5 * self.least_crossings(load) as f64
+                    - load as f64 / self.capacity.limit as f64
             };
-            let near = (1..self.inside.len())
-                .filter(|&node| frozen_until[node] < time && (self.inside[node] || self.tie[node] > 1e-6));
-            let Some((_, node)) = near.map(|node| (slack(node), node)).min_by(|a, b| a.0.total_cmp(&b.0)) else {
+            let near = (1..self.inside.len()).filter(|&node| {
+                frozen_until[node] < time && (self.inside[node] || self.tie[node] > 1e-6)
+            });
+            let Some((_, node)) = near
+                .map(|node| (slack(node), node))
+                .min_by(|a, b| a.0.total_cmp(&b.0))
+            else {
                 return;
             };
             self.toggle(node);

@@ -45,7 +45,9 @@ pub fn separate<'a>(
             && violation > -STAR_REACH
         {
             match star::from_comb(&support.graph, &comb, &mut star_steps) {
-                Some((gain, star)) if gain > MIN_VIOLATION.max(STAR_SHARE * violation) => cuts.push(star),
+                Some((gain, star)) if gain > MIN_VIOLATION.max(STAR_SHARE * violation) => {
+                    cuts.push(star)
+                }
                 _ if violation > MIN_VIOLATION => cuts.push(comb.into_cut()),
                 _ => {}
             }
@@ -57,14 +59,22 @@ pub fn separate<'a>(
         if cuts.len() > 10 + base.len() / 8 {
             break;
         }
-        let graph = if attempt == 0 { base.clone() } else { shrink_at_random(base.clone(), random) };
+        let graph = if attempt == 0 {
+            base.clone()
+        } else {
+            shrink_at_random(base.clone(), random)
+        };
         *steps += 100 * base.len();
         let mut blossoms = blossom::find(&graph, NEARLY_VIOLATED, steps);
         blossoms.sort_by(|a, b| a.weight.total_cmp(&b.weight));
         blossoms.truncate(20 + base.len() / 4);
-        blossoms.into_iter().for_each(|blossom| try_comb(Comb::from_blossom(&graph, blossom), &mut cuts));
+        blossoms
+            .into_iter()
+            .for_each(|blossom| try_comb(Comb::from_blossom(&graph, blossom), &mut cuts));
     }
-    binding.filter_map(|cut| Comb::from_cut(cut, support.len())).for_each(|comb| try_comb(comb, &mut cuts));
+    binding
+        .filter_map(|cut| Comb::from_cut(cut, support.len()))
+        .for_each(|comb| try_comb(comb, &mut cuts));
     *steps += tightener.steps + star_steps;
     cuts
 }
@@ -86,18 +96,29 @@ fn shrink_paths(mut graph: Shrunk) -> Shrunk {
 
 /// Merges the ends of whole edges. Each result is a tight set, and its edges add up to new whole ones.
 fn shrink_at_random(mut graph: Shrunk, random: &mut fastrand::Rng) -> Shrunk {
-    let (eagerness, least) = (0.15 + 0.5 * random.f64(), if random.bool() { 1.0 - EPSILON } else { 0.75 });
+    let (eagerness, least) = (
+        0.15 + 0.5 * random.f64(),
+        if random.bool() { 1.0 - EPSILON } else { 0.75 },
+    );
     let mut order: Vec<u32> = graph.nodes().collect();
     for _ in 0..3 {
         random.shuffle(&mut order);
         for &node in &order {
             let neighbours = &graph.neighbours[node as usize];
-            let Some(&(other, _)) = neighbours.iter().find(|edge| edge.1 >= least) else { continue };
+            let Some(&(other, _)) = neighbours.iter().find(|edge| edge.1 >= least) else {
+                continue;
+            };
             // A merge that makes another whole edge loses nothing, and turns a triangle into a tooth.
             let completes = |&(third, x): &(u32, f64)| {
-                graph.neighbours[other as usize].iter().any(|&(own, y)| own == third && x + y >= least)
+                graph.neighbours[other as usize]
+                    .iter()
+                    .any(|&(own, y)| own == third && x + y >= least)
             };
-            let chance = if neighbours.iter().any(completes) { 0.5 + eagerness / 2.0 } else { eagerness / 3.0 };
+            let chance = if neighbours.iter().any(completes) {
+                0.5 + eagerness / 2.0
+            } else {
+                eagerness / 3.0
+            };
             if random.f64() < chance && graph.degree(node) + graph.degree(other) < 4.5 {
                 graph.merge(node, other);
             }
@@ -108,7 +129,14 @@ fn shrink_at_random(mut graph: Shrunk, random: &mut fastrand::Rng) -> Shrunk {
 
 impl Comb {
     /// Two teeth that share a node are dropped, and that node changes sides.
-    fn from_blossom(graph: &Shrunk, Blossom { mut handle, mut teeth, .. }: Blossom) -> Self {
+    fn from_blossom(
+        graph: &Shrunk,
+        Blossom {
+            mut handle,
+            mut teeth,
+            ..
+        }: Blossom,
+    ) -> Self {
         let shared = |teeth: &[(u32, u32)]| {
             (0..teeth.len())
                 .flat_map(|i| (0..i).map(move |j| (i, j)))
@@ -116,14 +144,32 @@ impl Comb {
         };
         while let Some((i, j)) = shared(&teeth) {
             let (a, b) = (teeth.swap_remove(i), teeth.swap_remove(j));
-            if a.0 == b.0 { handle.retain(|&node| node != a.0) } else { handle.push(a.1) }
+            if a.0 == b.0 {
+                handle.retain(|&node| node != a.0)
+            } else {
+                handle.push(a.1)
+            }
         }
-        Self { handle: graph.expand(handle), teeth: teeth.into_iter().map(|(a, b)| graph.expand([a, b])).collect() }
+        Self {
+            handle: graph.expand(handle),
+            teeth: teeth
+                .into_iter()
+                .map(|(a, b)| graph.expand([a, b]))
+                .collect(),
+        }
     }
 
     fn into_cut(self) -> Cut {
         let least = 3 * self.teeth.len() as i32 + 1;
-        Cut { blocks: self.teeth.into_iter().chain([self.handle]).map(Block::Cut).collect(), least }
+        Cut {
+            blocks: self
+                .teeth
+                .into_iter()
+                .chain([self.handle])
+                .map(Block::Cut)
+                .collect(),
+            least,
+        }
     }
 
     /// The handle is the one set that meets the most others.
@@ -131,18 +177,34 @@ impl Comb {
         let sets = cut
             .blocks
             .iter()
-            .map(|block| if let Block::Cut(set) = block { Some(set) } else { None })
+            .map(|block| {
+                if let Block::Cut(set) = block {
+                    Some(set)
+                } else {
+                    None
+                }
+            })
             .collect::<Option<Vec<_>>>()?;
         if sets.len() < 4 {
             return None;
         }
         let mut cover = vec![0u8; n];
-        sets.iter().copied().flatten().for_each(|&node| cover[node as usize] = cover[node as usize].saturating_add(1));
-        let handle =
-            (0..sets.len()).max_by_key(|&at| sets[at].iter().filter(|&&node| cover[node as usize] > 1).count())?;
+        sets.iter()
+            .copied()
+            .flatten()
+            .for_each(|&node| cover[node as usize] = cover[node as usize].saturating_add(1));
+        let handle = (0..sets.len()).max_by_key(|&at| {
+            sets[at]
+                .iter()
+                .filter(|&&node| cover[node as usize] > 1)
+                .count()
+        })?;
         Some(Self {
             handle: sets[handle].clone(),
-            teeth: (0..sets.len()).filter(|&at| at != handle).map(|at| sets[at].clone()).collect(),
+            teeth: (0..sets.len())
+                .filter(|&at| at != handle)
+                .map(|at| sets[at].clone())
+                .collect(),
         })
     }
 }
@@ -173,9 +235,11 @@ struct Tightener<'a> {
 impl<'a> Tightener<'a> {
     fn new(graph: &'a Shrunk, original_nodes: usize) -> Self {
         let (n, mut node_of) = (graph.len(), vec![0; original_nodes]);
-        (0..)
-            .zip(&graph.members)
-            .for_each(|(node, members)| members.iter().for_each(|&member| node_of[member as usize] = node));
+        (0..).zip(&graph.members).for_each(|(node, members)| {
+            members
+                .iter()
+                .for_each(|&member| node_of[member as usize] = node)
+        });
         let (unset, best) = (vec![false; n], vec![(0.0, Move::CrossHandle); n]);
         Self {
             graph,
@@ -192,7 +256,11 @@ impl<'a> Tightener<'a> {
     }
 
     fn touch(&mut self, node: u32) {
-        for other in self.graph.neighbours[node as usize].iter().map(|edge| edge.0).chain([node]) {
+        for other in self.graph.neighbours[node as usize]
+            .iter()
+            .map(|edge| edge.0)
+            .chain([node])
+        {
             if !std::mem::replace(&mut self.is_near[other as usize], true) {
                 self.near.push(other);
             }
@@ -202,7 +270,8 @@ impl<'a> Tightener<'a> {
     /// A shrunk node goes where its first member is. Says whether the result is a comb.
     fn load(&mut self, comb: &Comb) -> bool {
         let leads = |this: &Self, member: u32| {
-            Some(this.node_of[member as usize]).filter(|&node| this.graph.members[node as usize][0] == member)
+            Some(this.node_of[member as usize])
+                .filter(|&node| this.graph.members[node as usize][0] == member)
         };
         for &member in &comb.handle {
             if let Some(node) = leads(self, member) {
@@ -213,7 +282,9 @@ impl<'a> Tightener<'a> {
         self.parts = vec![[0; 2]; comb.teeth.len()];
         for (tooth, members) in (0..).zip(&comb.teeth) {
             for &member in members {
-                if let Some(node) = leads(self, member).filter(|&node| self.tooth[node as usize] == NO_TOOTH) {
+                if let Some(node) =
+                    leads(self, member).filter(|&node| self.tooth[node as usize] == NO_TOOTH)
+                {
                     self.tooth[node as usize] = tooth;
                     self.parts[tooth as usize][usize::from(self.in_handle[node as usize])] += 1;
                     self.touch(node);
@@ -222,13 +293,26 @@ impl<'a> Tightener<'a> {
         }
         self.steps += 4 * comb.handle.len() + 10 * self.near.len();
         // A tooth that lay within one path has lost a part. Two such teeth can simply go.
-        let is_whole: Vec<bool> = self.parts.iter().map(|parts| parts[0] > 0 && parts[1] > 0).collect();
+        let is_whole: Vec<bool> = self
+            .parts
+            .iter()
+            .map(|parts| parts[0] > 0 && parts[1] > 0)
+            .collect();
         let number: Vec<u32> = is_whole
             .iter()
-            .scan(0, |next, &whole| Some(if whole { std::mem::replace(next, *next + 1) } else { NO_TOOTH }))
+            .scan(0, |next, &whole| {
+                Some(if whole {
+                    std::mem::replace(next, *next + 1)
+                } else {
+                    NO_TOOTH
+                })
+            })
             .collect();
         self.near.iter().for_each(|&node| {
-            self.tooth[node as usize] = number.get(self.tooth[node as usize] as usize).copied().unwrap_or(NO_TOOTH)
+            self.tooth[node as usize] = number
+                .get(self.tooth[node as usize] as usize)
+                .copied()
+                .unwrap_or(NO_TOOTH)
         });
         self.parts.retain(|parts| parts[0] > 0 && parts[1] > 0);
         self.parts.len() >= 3 && self.parts.len() % 2 == 1
@@ -236,16 +320,25 @@ impl<'a> Tightener<'a> {
 
     fn fingerprint(&self) -> u64 {
         let code = |&node: &u32| {
-            let state = u64::from(self.in_handle[node as usize]) + 2 * u64::from(self.tooth[node as usize] != NO_TOOTH);
-            if state == 0 { 0 } else { fastrand::Rng::with_seed(u64::from(node) * 4 + state).u64(..) }
+            let state = u64::from(self.in_handle[node as usize])
+                + 2 * u64::from(self.tooth[node as usize] != NO_TOOTH);
+            if state == 0 {
+                0
+            } else {
+                fastrand::Rng::with_seed(u64::from(node) * 4 + state).u64(..)
+            }
         };
         self.near.iter().map(code).fold(0, u64::wrapping_add)
     }
 
     fn clear(&mut self) {
         for node in self.near.drain(..).map(|node| node as usize) {
-            (self.in_handle[node], self.tooth[node], self.is_near[node], self.is_moved[node]) =
-                (false, NO_TOOTH, false, false);
+            (
+                self.in_handle[node],
+                self.tooth[node],
+                self.is_near[node],
+                self.is_moved[node],
+            ) = (false, NO_TOOTH, false, false);
         }
     }
 
@@ -253,7 +346,8 @@ impl<'a> Tightener<'a> {
         let crossings = |&node: &u32| {
             let (inside, tooth) = (self.in_handle[node as usize], self.tooth[node as usize]);
             let count = |other: usize| {
-                u8::from(inside && !self.in_handle[other]) + u8::from(tooth != NO_TOOTH && tooth != self.tooth[other])
+                u8::from(inside && !self.in_handle[other])
+                    + u8::from(tooth != NO_TOOTH && tooth != self.tooth[other])
             };
             self.graph.neighbours[node as usize]
                 .iter()
@@ -264,10 +358,16 @@ impl<'a> Tightener<'a> {
     }
 
     fn rate(&mut self, node: u32) {
-        let (neighbours, own) = (&self.graph.neighbours[node as usize], self.tooth[node as usize]);
+        let (neighbours, own) = (
+            &self.graph.neighbours[node as usize],
+            self.tooth[node as usize],
+        );
         let (inside, degree) = (self.in_handle[node as usize], self.graph.degree(node));
-        let across: f64 =
-            neighbours.iter().filter(|edge| self.in_handle[edge.0 as usize] != inside).map(|edge| edge.1).sum();
+        let across: f64 = neighbours
+            .iter()
+            .filter(|edge| self.in_handle[edge.0 as usize] != inside)
+            .map(|edge| edge.1)
+            .sum();
         // What the node saves by being in a tooth, rather than in none.
         let saving = |tooth: u32| match tooth {
             NO_TOOTH => 0.0,
@@ -311,7 +411,9 @@ impl<'a> Tightener<'a> {
                 self.in_handle[node] ^= true;
                 change
             }
-            Move::JoinTooth(tooth) => Move::JoinTooth(std::mem::replace(&mut self.tooth[node], tooth)),
+            Move::JoinTooth(tooth) => {
+                Move::JoinTooth(std::mem::replace(&mut self.tooth[node], tooth))
+            }
         };
         count(self, 1);
         undo
@@ -332,9 +434,15 @@ impl<'a> Tightener<'a> {
                     .get(self.tooth[node] as usize)
                     .is_none_or(|parts| parts[usize::from(self.in_handle[node])] > 1)
             };
-            let movable =
-                self.near.iter().map(|&node| node as usize).filter(|&node| !self.is_moved[node] && is_spare(node));
-            let Some(node) = movable.max_by(|&a, &b| self.best[a].0.total_cmp(&self.best[b].0)) else { break };
+            let movable = self
+                .near
+                .iter()
+                .map(|&node| node as usize)
+                .filter(|&node| !self.is_moved[node] && is_spare(node));
+            let Some(node) = movable.max_by(|&a, &b| self.best[a].0.total_cmp(&self.best[b].0))
+            else {
+                break;
+            };
             self.steps += 2 * self.near.len();
             violation += self.best[node].0;
             if violation < best_violation - 1.5 {
@@ -343,7 +451,9 @@ impl<'a> Tightener<'a> {
             self.is_moved[node] = true;
             since_best.push((node, self.apply(node, self.best[node].1)));
             self.touch(node as u32);
-            self.graph.neighbours[node].iter().for_each(|edge| self.rate(edge.0));
+            self.graph.neighbours[node]
+                .iter()
+                .for_each(|edge| self.rate(edge.0));
             if violation > best_violation + EPSILON {
                 best_violation = violation;
                 since_best.clear();
@@ -357,9 +467,19 @@ impl<'a> Tightener<'a> {
 
     fn to_comb(&self) -> Comb {
         let set = |is_member: &dyn Fn(usize) -> bool| {
-            self.graph.expand(self.near.iter().copied().filter(|&node| is_member(node as usize)))
+            self.graph.expand(
+                self.near
+                    .iter()
+                    .copied()
+                    .filter(|&node| is_member(node as usize)),
+            )
         };
-        let teeth = (0..self.parts.len() as u32).map(|tooth| set(&|node| self.tooth[node] == tooth)).collect();
-        Comb { handle: set(&|node| self.in_handle[node]), teeth }
+        let teeth = (0..self.parts.len() as u32)
+            .map(|tooth| set(&|node| self.tooth[node] == tooth))
+            .collect();
+        Comb {
+            handle: set(&|node| self.in_handle[node]),
+            teeth,
+        }
     }
 }

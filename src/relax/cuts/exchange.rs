@@ -17,15 +17,23 @@ pub struct Exchange {
 
 impl Exchange {
     pub fn new(threads: usize) -> Self {
-        Self { inboxes: (0..threads).map(|_| Mutex::default()).collect(), own: 0 }
+        Self {
+            inboxes: (0..threads).map(|_| Mutex::default()).collect(),
+            own: 0,
+        }
     }
 
     pub fn for_thread(&self, own: usize) -> Self {
-        Self { own, ..self.clone() }
+        Self {
+            own,
+            ..self.clone()
+        }
     }
 
     fn inbox(&self, thread: usize) -> MutexGuard<'_, VecDeque<Cut>> {
-        self.inboxes[thread].lock().unwrap_or_else(PoisonError::into_inner)
+        self.inboxes[thread]
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn send<'a>(&self, cuts: impl Iterator<Item = &'a Cut> + Clone) {

@@ -53,7 +53,11 @@ pub struct Separator {
 
 impl Separator {
     pub fn new(shape: Shape, seed: u64) -> Self {
-        Self { shape, random: fastrand::Rng::with_seed(seed), steps: 0 }
+        Self {
+            shape,
+            random: fastrand::Rng::with_seed(seed),
+            steps: 0,
+        }
     }
 
     /// `binding` are the cuts that the solution meets with equality; small changes to them are often violated.
@@ -67,16 +71,27 @@ impl Separator {
         match &self.shape {
             Shape::Cycles => Vec::new(),
             Shape::Optional(roots) => optional::separate(support, roots.as_deref(), steps),
-            Shape::Routes(capacity) => {
-                capacity::separate(support, capacity.as_ref(), binding, effort, &mut self.random, steps)
-            }
+            Shape::Routes(capacity) => capacity::separate(
+                support,
+                capacity.as_ref(),
+                binding,
+                effort,
+                &mut self.random,
+                steps,
+            ),
             Shape::Tour(windows) => {
                 let mut cuts = subtour::separate(support, steps);
                 if let Some(windows) = windows.as_ref().filter(|_| cuts.len() < 3) {
                     cuts.extend(timed::separate(support, windows, steps));
                 }
                 if effort > Effort::Essential && cuts.len() < 3 && support.is_connected() {
-                    cuts.extend(comb::separate(support, binding, effort, &mut self.random, steps));
+                    cuts.extend(comb::separate(
+                        support,
+                        binding,
+                        effort,
+                        &mut self.random,
+                        steps,
+                    ));
                 }
                 cuts
             }

@@ -24,7 +24,12 @@ pub fn separate(support: &Support, steps: &mut usize) -> Vec<Cut> {
         graph = graph.compacted();
     }
     sets.retain(|set| set.len() < support.len());
-    sets.into_iter().map(|set| Cut { blocks: vec![Block::Cut(set)], least: 2 }).collect()
+    sets.into_iter()
+        .map(|set| Cut {
+            blocks: vec![Block::Cut(set)],
+            least: 2,
+        })
+        .collect()
 }
 
 /// A node with half its weight on one edge can follow that neighbour without making any cut heavier
@@ -32,8 +37,12 @@ pub fn separate(support: &Support, steps: &mut usize) -> Vec<Cut> {
 fn shrink_safely(graph: &mut Shrunk, sets: &mut Vec<Vec<u32>>) {
     for node in 0..graph.len() as u32 {
         loop {
-            let follows = |&&(other, weight): &&(u32, f64)| 2.0 * weight >= graph.degree(other).max(2.0) - EPSILON;
-            let Some(&(other, _)) = graph.neighbours[node as usize].iter().find(follows) else { break };
+            let follows = |&&(other, weight): &&(u32, f64)| {
+                2.0 * weight >= graph.degree(other).max(2.0) - EPSILON
+            };
+            let Some(&(other, _)) = graph.neighbours[node as usize].iter().find(follows) else {
+                break;
+            };
             let before = graph.degree(node);
             graph.merge(node, other);
             let after = graph.degree(node);
@@ -60,7 +69,10 @@ fn contract_by_adjacency(graph: &mut Shrunk, sets: &mut Vec<Vec<u32>>) {
         if crossing < lightest.0 && order.len() < n {
             lightest = (crossing, order.len());
         }
-        for &(other, weight) in graph.neighbours[node as usize].iter().filter(|edge| !is_taken[edge.0 as usize]) {
+        for &(other, weight) in graph.neighbours[node as usize]
+            .iter()
+            .filter(|edge| !is_taken[edge.0 as usize])
+        {
             tie[other as usize] += weight;
             // The bits of a positive float sort as the float does.
             queue.push((f64::to_bits(tie[other as usize]), other));
@@ -76,7 +88,9 @@ fn contract_by_adjacency(graph: &mut Shrunk, sets: &mut Vec<Vec<u32>>) {
         joined.unite(a as usize, b as usize);
     }
     for group in joined.groups().into_iter().filter(|group| group.len() > 1) {
-        group[1..].iter().for_each(|&other| graph.merge(group[0], other));
+        group[1..]
+            .iter()
+            .for_each(|&other| graph.merge(group[0], other));
         if graph.degree(group[0]) < ENOUGH {
             sets.push(graph.members[group[0] as usize].clone());
         }

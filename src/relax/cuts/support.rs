@@ -14,8 +14,10 @@ pub struct Support {
 impl Support {
     pub fn new(n: usize, links: impl Iterator<Item = (Link, f64)>) -> Self {
         let links: Vec<(Link, f64)> = links.filter(|(_, value)| *value > EPSILON).collect();
-        let mut graph =
-            Shrunk { neighbours: vec![Vec::new(); n], members: (0..n as u32).map(|node| vec![node]).collect() };
+        let mut graph = Shrunk {
+            neighbours: vec![Vec::new(); n],
+            members: (0..n as u32).map(|node| vec![node]).collect(),
+        };
         for &(link, value) in links.iter().filter(|(link, _)| link.tail != link.head) {
             graph.add(link.tail, link.head, value);
             graph.add(link.head, link.tail, value);
@@ -30,7 +32,11 @@ impl Support {
     /// The connected components once the nodes that are not kept have been cut loose.
     pub fn components(&self, keep: impl Fn(u32) -> bool) -> Vec<Vec<u32>> {
         let mut sets = UnionFind::new(self.len());
-        for (link, _) in self.links.iter().filter(|(link, _)| keep(link.tail) && keep(link.head)) {
+        for (link, _) in self
+            .links
+            .iter()
+            .filter(|(link, _)| keep(link.tail) && keep(link.head))
+        {
             sets.unite(link.tail as usize, link.head as usize);
         }
         sets.groups()
@@ -62,7 +68,10 @@ impl Shrunk {
     }
 
     pub fn degree(&self, node: u32) -> f64 {
-        self.neighbours[node as usize].iter().map(|edge| edge.1).sum()
+        self.neighbours[node as usize]
+            .iter()
+            .map(|edge| edge.1)
+            .sum()
     }
 
     pub fn nodes(&self) -> impl Iterator<Item = u32> + '_ {
@@ -71,9 +80,11 @@ impl Shrunk {
 
     /// Each edge once.
     pub fn edges(&self) -> impl Iterator<Item = (u32, u32, f64)> + Clone + '_ {
-        (0..)
-            .zip(&self.neighbours)
-            .flat_map(|(a, list)| list.iter().filter(move |edge| a < edge.0).map(move |&(b, weight)| (a, b, weight)))
+        (0..).zip(&self.neighbours).flat_map(|(a, list)| {
+            list.iter()
+                .filter(move |edge| a < edge.0)
+                .map(move |&(b, weight)| (a, b, weight))
+        })
     }
 
     pub fn merge(&mut self, kept: u32, gone: u32) {
@@ -91,15 +102,30 @@ impl Shrunk {
     /// The same graph with its nodes numbered without gaps.
     pub fn compacted(self) -> Self {
         let mut number = vec![0; self.len()];
-        self.nodes().zip(0..).for_each(|(node, new)| number[node as usize] = new);
-        let kept = self.neighbours.into_iter().zip(self.members).filter(|(_, members)| !members.is_empty());
+        self.nodes()
+            .zip(0..)
+            .for_each(|(node, new)| number[node as usize] = new);
+        let kept = self
+            .neighbours
+            .into_iter()
+            .zip(self.members)
+            .filter(|(_, members)| !members.is_empty());
         let (mut neighbours, members): (Vec<_>, Vec<_>) = kept.unzip();
-        neighbours.iter_mut().flatten().for_each(|edge| edge.0 = number[edge.0 as usize]);
-        Self { neighbours, members }
+        neighbours
+            .iter_mut()
+            .flatten()
+            .for_each(|edge| edge.0 = number[edge.0 as usize]);
+        Self {
+            neighbours,
+            members,
+        }
     }
 
     /// The original nodes of a set.
     pub fn expand(&self, set: impl IntoIterator<Item = u32>) -> Vec<u32> {
-        set.into_iter().flat_map(|node| &self.members[node as usize]).copied().collect()
+        set.into_iter()
+            .flat_map(|node| &self.members[node as usize])
+            .copied()
+            .collect()
     }
 }

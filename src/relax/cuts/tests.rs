@@ -18,7 +18,11 @@ use crate::tour::order_from;
 type Arcs = Vec<(usize, usize)>;
 
 fn link((tail, head): (usize, usize)) -> Link {
-    Link { tail: tail as u32, head: head as u32, cost: 0 }
+    Link {
+        tail: tail as u32,
+        head: head as u32,
+        cost: 0,
+    }
 }
 
 fn arcs_of(successors: Vec<usize>) -> Arcs {
@@ -27,7 +31,12 @@ fn arcs_of(successors: Vec<usize>) -> Arcs {
 
 fn mixture(n: usize, parts: &[Arcs], rng: &mut Rng) -> Support {
     let count = rng.usize(1..=3);
-    Support::new(n, (0..count).flat_map(|_| rng.choice(parts).unwrap()).map(|&arc| (link(arc), 1.0 / count as f64)))
+    Support::new(
+        n,
+        (0..count)
+            .flat_map(|_| rng.choice(parts).unwrap())
+            .map(|&arc| (link(arc), 1.0 / count as f64)),
+    )
 }
 
 /// Separates, checks each cut against all solutions, as arcs and as edges, and returns the cuts.
@@ -46,19 +55,33 @@ fn assert_valid(shape: Shape, support: &Support, solutions: &[Arcs]) -> Vec<Cut>
 
 fn assert_hold(n: usize, cuts: &[Cut], solutions: &[Arcs]) {
     for directed in [false, true].into_iter().filter(|_| !cuts.is_empty()) {
-        let (incidence, mut entries) = (Incidence::new(n, directed, cuts.iter().enumerate()), Vec::new());
+        let (incidence, mut entries) = (
+            Incidence::new(n, directed, cuts.iter().enumerate()),
+            Vec::new(),
+        );
         for solution in solutions {
-            solution.iter().for_each(|&arc| incidence.coefficients(link(arc), &mut entries));
+            solution
+                .iter()
+                .for_each(|&arc| incidence.coefficients(link(arc), &mut entries));
             let mut sums = vec![0.0; cuts.len()];
-            entries.drain(..).for_each(|(number, value)| sums[number as usize] += value);
-            let violated = cuts.iter().zip(sums).find(|(cut, sum)| *sum < f64::from(cut.least));
+            entries
+                .drain(..)
+                .for_each(|(number, value)| sums[number as usize] += value);
+            let violated = cuts
+                .iter()
+                .zip(sums)
+                .find(|(cut, sum)| *sum < f64::from(cut.least));
             assert!(violated.is_none(), "{solution:?} violates {violated:?}");
         }
     }
 }
 
 fn covers(n: usize) -> Vec<Arcs> {
-    permutations(n).into_iter().map(arcs_of).filter(|arcs| arcs.iter().all(|arc| arc.0 != arc.1)).collect()
+    permutations(n)
+        .into_iter()
+        .map(arcs_of)
+        .filter(|arcs| arcs.iter().all(|arc| arc.0 != arc.1))
+        .collect()
 }
 
 #[test]
@@ -67,26 +90,48 @@ fn subtour_separation_is_exact() {
     for_seeds(300, |rng| {
         let support = mixture(8, &covers, rng);
         let crossing = |set: u32| {
-            support.graph.edges().filter(|&(a, b, _)| set >> a & 1 != set >> b & 1).map(|edge| edge.2).sum::<f64>()
+            support
+                .graph
+                .edges()
+                .filter(|&(a, b, _)| set >> a & 1 != set >> b & 1)
+                .map(|edge| edge.2)
+                .sum::<f64>()
         };
-        assert_eq!(subtour::separate(&support, &mut 0).is_empty(), (1..255).all(|set| crossing(set) > 1.99));
+        assert_eq!(
+            subtour::separate(&support, &mut 0).is_empty(),
+            (1..255).all(|set| crossing(set) > 1.99)
+        );
     });
 }
 
 /// Two triangles of half edges, joined by three paths, with some of a tour mixed in.
 #[test]
 fn subtours_and_combs_hold_for_all_tours() {
-    let (tours, combs): (Vec<Arcs>, _) = (tours(8).into_iter().map(arcs_of).collect(), Cell::new(0));
+    let (tours, combs): (Vec<Arcs>, _) =
+        (tours(8).into_iter().map(arcs_of).collect(), Cell::new(0));
     for_seeds(8, |rng| {
         let (mut name, share) = (Vec::from_iter(0..8), 0.3 * rng.f64());
         rng.shuffle(&mut name);
         let halves = [(0, 1), (1, 2), (2, 0), (3, 4), (4, 5), (5, 3)].map(|arc| (arc, 0.5));
-        let prism = halves.into_iter().chain([(0, 6), (6, 3), (1, 7), (7, 4), (2, 5)].map(|arc| (arc, 1.0)));
+        let prism = halves
+            .into_iter()
+            .chain([(0, 6), (6, 3), (1, 7), (7, 4), (2, 5)].map(|arc| (arc, 1.0)));
         let prism = prism.map(|((a, b), x)| (link((name[a], name[b])), x * (1.0 - share)));
-        let support = Support::new(8, prism.chain(rng.choice(&tours).unwrap().iter().map(|&arc| (link(arc), share))));
+        let support = Support::new(
+            8,
+            prism.chain(
+                rng.choice(&tours)
+                    .unwrap()
+                    .iter()
+                    .map(|&arc| (link(arc), share)),
+            ),
+        );
         combs.set(
             combs.get()
-                + assert_valid(Shape::Tour(None), &support, &tours).iter().filter(|cut| cut.blocks.len() > 3).count(),
+                + assert_valid(Shape::Tour(None), &support, &tours)
+                    .iter()
+                    .filter(|cut| cut.blocks.len() > 3)
+                    .count(),
         );
     });
     assert!(combs.get() > 0);
@@ -105,11 +150,21 @@ fn stars_hold_for_all_tours() {
             let mut handle: Vec<u32> = teeth.iter().map(|tooth| tooth[0]).collect();
             for &node in &nodes[6..] {
                 handle.extend(rng.bool().then_some(node));
-                teeth.get_mut(rng.usize(..4)).into_iter().for_each(|tooth| tooth.push(node));
+                teeth
+                    .get_mut(rng.usize(..4))
+                    .into_iter()
+                    .for_each(|tooth| tooth.push(node));
             }
-            star::from_comb(&mixture(9, &covers, rng).graph, &Comb { handle, teeth }, &mut 0)
+            star::from_comb(
+                &mixture(9, &covers, rng).graph,
+                &Comb { handle, teeth },
+                &mut 0,
+            )
         };
-        let stars: Vec<Cut> = (0..30).filter_map(star).map(|(_, cut)| cut.normalised(9)).collect();
+        let stars: Vec<Cut> = (0..30)
+            .filter_map(star)
+            .map(|(_, cut)| cut.normalised(9))
+            .collect();
         assert!(stars.len() > 20);
         assert_hold(9, &stars, &tours);
     });
@@ -121,28 +176,45 @@ fn a_prism_with_long_paths_is_cut_off_by_a_star_with_two_handles() {
     let halves = [(0, 1), (1, 2), (2, 0), (3, 4), (4, 5), (5, 3)].map(|arc| (link(arc), 0.5));
     let paths = [(0, 6), (6, 3), (1, 7), (7, 4), (2, 8), (8, 5)].map(|arc| (link(arc), 1.0));
     let tours: Vec<Arcs> = tours(9).into_iter().map(arcs_of).collect();
-    let cuts = assert_valid(Shape::Tour(None), &Support::new(9, halves.into_iter().chain(paths)), &tours);
-    assert!(cuts.iter().any(|cut| (cut.blocks.len(), cut.least) == (5, 14)), "{cuts:?}");
+    let cuts = assert_valid(
+        Shape::Tour(None),
+        &Support::new(9, halves.into_iter().chain(paths)),
+        &tours,
+    );
+    assert!(
+        cuts.iter()
+            .any(|cut| (cut.blocks.len(), cut.least) == (5, 14)),
+        "{cuts:?}"
+    );
 }
 
 #[test]
 fn capacity_cuts_hold_for_all_routes() {
     let found = Cell::new(0);
     let with_returns = |order: Vec<usize>, breaks: u32| {
-        let stops = order
-            .into_iter()
-            .enumerate()
-            .flat_map(|(at, node)| [node + 1, 0].into_iter().take(1 + (breaks >> at & 1) as usize));
+        let stops = order.into_iter().enumerate().flat_map(|(at, node)| {
+            [node + 1, 0]
+                .into_iter()
+                .take(1 + (breaks >> at & 1) as usize)
+        });
         [0].into_iter().chain(stops).collect::<Vec<_>>()
     };
     let walks: Vec<Vec<usize>> = permutations(5)
         .into_iter()
         .flat_map(|order| (16..32).map(move |breaks| with_returns(order.clone(), breaks)))
         .collect();
-    let arcs = |walk: &Vec<usize>| walk.windows(2).map(|pair| (pair[0], pair[1])).collect::<Arcs>();
+    let arcs = |walk: &Vec<usize>| {
+        walk.windows(2)
+            .map(|pair| (pair[0], pair[1]))
+            .collect::<Arcs>()
+    };
     for_seeds(20, |rng| {
-        let capacity =
-            Capacity { demand: (0..6).map(|node| if node == 0 { 0 } else { rng.i64(0..8) }).collect(), limit: 10 };
+        let capacity = Capacity {
+            demand: (0..6)
+                .map(|node| if node == 0 { 0 } else { rng.i64(0..8) })
+                .collect(),
+            limit: 10,
+        };
         let fits = |walk: &&Vec<usize>| {
             walk.split(|&node| node == 0)
                 .all(|route| route.iter().map(|&node| capacity.demand[node]).sum::<i64>() <= 10)
@@ -151,7 +223,9 @@ fn capacity_cuts_hold_for_all_routes() {
             walks.iter().filter(fits).map(arcs).collect(),
             mixture(6, &walks.iter().map(arcs).collect::<Vec<_>>(), rng),
         );
-        found.set(found.get() + assert_valid(Shape::Routes(Some(capacity)), &support, &solutions).len());
+        found.set(
+            found.get() + assert_valid(Shape::Routes(Some(capacity)), &support, &solutions).len(),
+        );
     });
     assert!(found.get() > 0);
 }
@@ -163,15 +237,27 @@ fn generalised_subtour_cuts_hold_for_all_subcircuits() {
         let roots = rng.bool().then(|| vec![0, 1]);
         let is_solution = |next: &&Vec<usize>| {
             let mut visited = (0..6).filter(|&node| next[node] != node);
-            let reaches = |node: usize, roots: &[u32]| order_from(next, node).iter().any(|own| roots.contains(own));
+            let reaches = |node: usize, roots: &[u32]| {
+                order_from(next, node).iter().any(|own| roots.contains(own))
+            };
             match &roots {
                 Some(roots) => visited.all(|node| reaches(node, roots)),
-                None => visited.next().is_none_or(|first| visited.all(|node| reaches(node, &[first as u32]))),
+                None => visited
+                    .next()
+                    .is_none_or(|first| visited.all(|node| reaches(node, &[first as u32]))),
             }
         };
         let (solutions, support): (Vec<Arcs>, _) = (
-            all.iter().filter(is_solution).cloned().map(arcs_of).collect(),
-            mixture(6, &all.iter().cloned().map(arcs_of).collect::<Vec<_>>(), rng),
+            all.iter()
+                .filter(is_solution)
+                .cloned()
+                .map(arcs_of)
+                .collect(),
+            mixture(
+                6,
+                &all.iter().cloned().map(arcs_of).collect::<Vec<_>>(),
+                rng,
+            ),
         );
         found.set(found.get() + assert_valid(Shape::Optional(roots), &support, &solutions).len());
     });
@@ -185,26 +271,53 @@ fn path_and_precedence_cuts_hold_for_all_tours_in_time() {
     for_seeds(40, |rng| {
         let (travel, early): (_, Vec<i64>) = (
             Matrix::from_fn(n, |_, _| rng.i64(0..10)),
-            (0..n).map(|node| if node == 0 { 0 } else { rng.i64(0..15) }).collect(),
+            (0..n)
+                .map(|node| if node == 0 { 0 } else { rng.i64(0..15) })
+                .collect(),
         );
-        let late: Vec<i64> = (0..n).map(|node| if node == 0 { 99 } else { early[node] + rng.i64(5..30) }).collect();
+        let late: Vec<i64> = (0..n)
+            .map(|node| {
+                if node == 0 {
+                    99
+                } else {
+                    early[node] + rng.i64(5..30)
+                }
+            })
+            .collect();
         let is_in_time = |next: &Vec<usize>| {
             let (order, mut time) = (order_from(next, 0), 0);
             let is_met = |&node: &u32| {
                 (
-                    time = (time + travel.at(node as usize, next[node as usize])).max(early[next[node as usize]]),
+                    time = (time + travel.at(node as usize, next[node as usize]))
+                        .max(early[next[node as usize]]),
                     time <= late[next[node as usize]],
                 )
                     .1
             };
             order.iter().all(is_met)
-                && order.iter().position(|&node| node == 1) < order.iter().position(|&node| node == 2)
+                && order.iter().position(|&node| node == 1)
+                    < order.iter().position(|&node| node == 2)
         };
-        let solutions: Vec<Arcs> = tours(n).into_iter().filter(is_in_time).map(arcs_of).collect();
-        match Windows::new(0, (early.clone(), late.clone()), travel.clone(), |tail, head| tail != head, &[(1, 2)]) {
+        let solutions: Vec<Arcs> = tours(n)
+            .into_iter()
+            .filter(is_in_time)
+            .map(arcs_of)
+            .collect();
+        match Windows::new(
+            0,
+            (early.clone(), late.clone()),
+            travel.clone(),
+            |tail, head| tail != head,
+            &[(1, 2)],
+        ) {
             Some(windows) => found.set(
                 found.get()
-                    + assert_valid(Shape::Tour(Some(Rc::new(windows))), &mixture(n, &all, rng), &solutions).len(),
+                    + assert_valid(
+                        Shape::Tour(Some(Rc::new(windows))),
+                        &mixture(n, &all, rng),
+                        &solutions,
+                    )
+                    .len(),
             ),
             None => assert!(solutions.is_empty()),
         }

@@ -11,8 +11,17 @@ const MAX_PATH_STEPS: usize = 20_000;
 pub fn separate(support: &Support, windows: &Windows, steps: &mut usize) -> Vec<Cut> {
     let mut cuts = precedence_cuts(support, windows, steps);
     let mut leaving = vec![Vec::new(); support.len()];
-    support.links.iter().for_each(|&(link, value)| leaving[link.tail as usize].push((link.head as usize, value)));
-    let mut paths = Paths { windows, leaving, path: Vec::new(), cuts: Vec::new(), steps: 0 };
+    support
+        .links
+        .iter()
+        .for_each(|&(link, value)| leaving[link.tail as usize].push((link.head as usize, value)));
+    let mut paths = Paths {
+        windows,
+        leaving,
+        path: Vec::new(),
+        cuts: Vec::new(),
+        steps: 0,
+    };
     for start in (0..support.len()).filter(|&node| node != windows.depot) {
         paths.extend(start, windows.early[start], 0.0);
     }
@@ -28,7 +37,12 @@ fn precedence_cuts(support: &Support, windows: &Windows, steps: &mut usize) -> V
     let customers = || (0..n).filter(|&node| node != depot);
     let from_and_to_depot = customers().flat_map(|node| [(depot, node), (node, depot)]);
     let mut cuts = Vec::new();
-    for (a, b) in windows.direct_precedences().iter().copied().chain(from_and_to_depot) {
+    for (a, b) in windows
+        .direct_precedences()
+        .iter()
+        .copied()
+        .chain(from_and_to_depot)
+    {
         let is_barred = |node: usize| {
             node != a
                 && node != b
@@ -36,9 +50,14 @@ fn precedence_cuts(support: &Support, windows: &Windows, steps: &mut usize) -> V
                     || (a != depot && windows.precedes(node, a))
                     || (b != depot && windows.precedes(b, node)))
         };
-        let open =
-            support.links.iter().filter(|(link, _)| !is_barred(link.tail as usize) && !is_barred(link.head as usize));
-        let mut flow = Flow::new(n, open.map(|&(link, value)| (link.tail, link.head, value, 0.0)));
+        let open = support
+            .links
+            .iter()
+            .filter(|(link, _)| !is_barred(link.tail as usize) && !is_barred(link.head as usize));
+        let mut flow = Flow::new(
+            n,
+            open.map(|&(link, value)| (link.tail, link.head, value, 0.0)),
+        );
         if flow.cut_below(a, b, 1.0 - 10.0 * MIN_VIOLATION).is_some() {
             let heads = (0..n)
                 .filter(|&node| !is_barred(node) && !flow.is_on_source_side(node))
@@ -46,7 +65,14 @@ fn precedence_cuts(support: &Support, windows: &Windows, steps: &mut usize) -> V
                 .collect();
             let mut tails = flow.source_side().to_vec();
             tails.sort_unstable();
-            cuts.push(Cut { blocks: vec![Block::Between { tails, heads, coefficient: 1 }], least: 1 });
+            cuts.push(Cut {
+                blocks: vec![Block::Between {
+                    tails,
+                    heads,
+                    coefficient: 1,
+                }],
+                least: 1,
+            });
         }
         *steps += flow.steps + 15 * support.links.len();
     }
@@ -68,10 +94,18 @@ impl Paths<'_> {
     fn extend(&mut self, node: usize, time: i64, missing: f64) {
         self.path.push(node);
         self.steps += 1;
-        if time > self.windows.late[node] || self.path.iter().any(|&earlier| self.windows.precedes(node, earlier)) {
+        if time > self.windows.late[node]
+            || self
+                .path
+                .iter()
+                .any(|&earlier| self.windows.precedes(node, earlier))
+        {
             let forward = |at: usize| Block::Between {
                 tails: vec![self.path[at] as u32],
-                heads: self.path[at + 1..].iter().map(|&node| node as u32).collect(),
+                heads: self.path[at + 1..]
+                    .iter()
+                    .map(|&node| node as u32)
+                    .collect(),
                 coefficient: -1,
             };
             self.cuts.push(Cut {
@@ -91,7 +125,10 @@ impl Paths<'_> {
                 let arrival = time + self.windows.travel.at(node, next);
                 // After a wait, the rest of the path is late on its own.
                 let matters = arrival > self.windows.early[next]
-                    || self.path.iter().any(|&earlier| self.windows.precedes(next, earlier));
+                    || self
+                        .path
+                        .iter()
+                        .any(|&earlier| self.windows.precedes(next, earlier));
                 if matters
                     && missing + 1.0 - entering < 1.0 - 10.0 * MIN_VIOLATION
                     && next != self.windows.depot

@@ -47,10 +47,22 @@ impl Labelling {
         for arc in arcs {
             let (tail, head) = arc.ends();
             let (from, to) = (
-                if tail == windows.depot { (0, 0) } else { positions[tail] },
-                if head == windows.depot { (n, n) } else { positions[head] },
+                if tail == windows.depot {
+                    (0, 0)
+                } else {
+                    positions[tail]
+                },
+                if head == windows.depot {
+                    (n, n)
+                } else {
+                    positions[head]
+                },
             );
-            for layer in layers.iter_mut().take(from.1.min(to.1 - 1) + 1).skip(from.0.max(to.0 - 1)) {
+            for layer in layers
+                .iter_mut()
+                .take(from.1.min(to.1 - 1) + 1)
+                .skip(from.0.max(to.0 - 1))
+            {
                 layer.push(Step {
                     from: arc.tail,
                     to: arc.head,
@@ -65,7 +77,14 @@ impl Labelling {
         }
         let (forward, backward) = Walks::both_ways(&windows, arcs, layers);
         let waiting = if counts_waiting { scale.unit() } else { 0.0 };
-        Some(Self { windows, scale, waiting, forward, backward, multipliers: vec![0.0; n] })
+        Some(Self {
+            windows,
+            scale,
+            waiting,
+            forward,
+            backward,
+            multipliers: vec![0.0; n],
+        })
     }
 
     /// Improves the multipliers, and returns the bound. `None` if no walk is feasible.
@@ -90,7 +109,11 @@ impl Labelling {
     pub fn live_arcs(&self) -> Vec<bool> {
         let n = self.windows.len();
         let mut is_live = vec![false; n * n];
-        self.forward.layers.iter().flatten().for_each(|step| is_live[step.from as usize * n + step.to as usize] = true);
+        self.forward
+            .layers
+            .iter()
+            .flatten()
+            .for_each(|step| is_live[step.from as usize * n + step.to as usize] = true);
         is_live
     }
 

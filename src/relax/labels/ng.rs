@@ -33,18 +33,26 @@ impl Neighbours {
     fn new(windows: &Windows, arcs: &[Link]) -> Self {
         let n = windows.len();
         let mut costs = vec![None; n * n];
-        arcs.iter().for_each(|arc| costs[arc.tail as usize * n + arc.head as usize] = Some(i128::from(arc.cost)));
+        arcs.iter().for_each(|arc| {
+            costs[arc.tail as usize * n + arc.head as usize] = Some(i128::from(arc.cost))
+        });
         let (mut lists, mut bits) = (vec![Vec::new(); n], vec![0; n * n]);
         for node in windows.customers() {
             let mut others: Vec<usize> = windows
                 .customers()
-                .filter(|&other| other != node && !windows.precedes(node, other) && !windows.precedes(other, node))
+                .filter(|&other| {
+                    other != node
+                        && !windows.precedes(node, other)
+                        && !windows.precedes(other, node)
+                })
                 .collect();
-            others.sort_by_key(|&other| match (costs[node * n + other], costs[other * n + node]) {
-                (Some(there), Some(back)) => (false, there + back),
-                (Some(one), _) | (_, Some(one)) => (false, 2 * one + one.abs() / 2),
-                _ => (true, windows.shortest.at(node, other).into()),
-            });
+            others.sort_by_key(
+                |&other| match (costs[node * n + other], costs[other * n + node]) {
+                    (Some(there), Some(back)) => (false, there + back),
+                    (Some(one), _) | (_, Some(one)) => (false, 2 * one + one.abs() / 2),
+                    _ => (true, windows.shortest.at(node, other).into()),
+                },
+            );
             for (bit, &other) in others.iter().take(MEMORY).enumerate() {
                 lists[node].push(other as u32);
                 bits[node * n + other] = 1 << bit;
@@ -64,7 +72,9 @@ impl Neighbours {
         self.lists[node]
             .iter()
             .enumerate()
-            .fold(0, |memory, (bit, &other)| memory | u8::from(test(other as usize)) << bit)
+            .fold(0, |memory, (bit, &other)| {
+                memory | u8::from(test(other as usize)) << bit
+            })
     }
 
     /// What each bit of the memory at `from` becomes at `to`, as a table for each half of the byte.
@@ -100,7 +110,16 @@ impl Walks {
         let mirrored = layers
             .iter()
             .rev()
-            .map(|layer| layer.iter().map(|&step| Step { from: step.to, to: step.from, ..step }).collect())
+            .map(|layer| {
+                layer
+                    .iter()
+                    .map(|&step| Step {
+                        from: step.to,
+                        to: step.from,
+                        ..step
+                    })
+                    .collect()
+            })
             .collect();
         let negated = |times: &[i64]| times.iter().map(|time| -time).collect::<Vec<_>>();
         let backward = Self::new(
@@ -134,15 +153,25 @@ impl Walks {
         for node in windows.customers() {
             // At position k, at most k - 1 customers can be out of reach, because they must have been served.
             let deadline = |other: usize| {
-                if shortest(node, other) < NEVER { late[other] - shortest(node, other) } else { -2 * NEVER }
+                if shortest(node, other) < NEVER {
+                    late[other] - shortest(node, other)
+                } else {
+                    -2 * NEVER
+                }
             };
-            let mut deadlines: Vec<i64> = windows.customers().filter(|&other| other != node).map(deadline).collect();
+            let mut deadlines: Vec<i64> = windows
+                .customers()
+                .filter(|&other| other != node)
+                .map(deadline)
+                .collect();
             deadlines.sort_unstable();
-            (1..)
-                .zip(deadlines)
-                .for_each(|(position, deadline)| by_position[position * n + node] = late[node].min(deadline));
+            (1..).zip(deadlines).for_each(|(position, deadline)| {
+                by_position[position * n + node] = late[node].min(deadline)
+            });
         }
-        layers.iter_mut().for_each(|layer| layer.sort_by_key(|step| step.to));
+        layers
+            .iter_mut()
+            .for_each(|layer| layer.sort_by_key(|step| step.to));
         Self {
             n,
             depot: windows.depot as u32,
@@ -182,28 +211,37 @@ impl Walks {
             for steps in layer.chunk_by(|a, b| a.to == b.to) {
                 let node = steps[0].to;
                 let at = (position + 1) * n + node as usize;
-                let (early, late) =
-                    (if node == self.depot { i64::MIN } else { self.early[node as usize] }, self.late[at]);
+                let (early, late) = (
+                    if node == self.depot {
+                        i64::MIN
+                    } else {
+                        self.early[node as usize]
+                    },
+                    self.late[at],
+                );
                 candidates.clear();
                 for step in steps {
                     let (start, end) = self.ranges[position * n + step.from as usize];
                     if start == end || self.labels[start as usize].time + step.time > late {
                         continue;
                     }
-                    let (barred, [low, high]) =
-                        (self.neighbours.bit(step.from, node), self.neighbours.transfer(step.from, node));
+                    let (barred, [low, high]) = (
+                        self.neighbours.bit(step.from, node),
+                        self.neighbours.transfer(step.from, node),
+                    );
                     let labels = (start..)
                         .zip(&self.labels[start as usize..end as usize])
                         .take_while(|(_, label)| label.time + step.time <= late);
-                    candidates.extend(labels.filter(|(_, label)| label.memory & barred == 0).map(|(parent, label)| {
-                        Label {
+                    candidates.extend(labels.filter(|(_, label)| label.memory & barred == 0).map(
+                        |(parent, label)| Label {
                             time: early.max(label.time + step.time),
                             weight: label.weight + step.weight + penalties[node as usize],
-                            memory: low[usize::from(label.memory & 15)] | high[usize::from(label.memory >> 4)],
+                            memory: low[usize::from(label.memory & 15)]
+                                | high[usize::from(label.memory >> 4)],
                             node,
                             parent,
-                        }
-                    }));
+                        },
+                    ));
                 }
                 self.steps += (12 * candidates.len() + 15 * steps.len() + 50) as u64;
                 if candidates.is_empty() || early > late {
@@ -230,7 +268,9 @@ impl Walks {
     }
 
     pub fn retain(&mut self, keep: &dyn Fn(usize, usize) -> bool) {
-        self.layers.iter_mut().for_each(|layer| layer.retain(|step| keep(step.from as usize, step.to as usize)));
+        self.layers
+            .iter_mut()
+            .for_each(|layer| layer.retain(|step| keep(step.from as usize, step.to as usize)));
     }
 
     /// Both directions must have been labelled with the same penalties.
@@ -239,8 +279,10 @@ impl Walks {
         for position in 0..n {
             let mut layer = std::mem::take(&mut forward.layers[position]);
             layer.retain(|step| {
-                let (barred_ahead, barred_behind) =
-                    (forward.neighbours.bit(step.from, step.to), forward.neighbours.bit(step.to, step.from));
+                let (barred_ahead, barred_behind) = (
+                    forward.neighbours.bit(step.from, step.to),
+                    forward.neighbours.bit(step.to, step.from),
+                );
                 let mut after = backward
                     .labels_at(n - position - 1, step.to as usize)
                     .iter()
@@ -254,14 +296,23 @@ impl Walks {
                     .rev()
                     .filter(|label| label.memory & barred_ahead == 0)
                     .any(|before| {
-                        while let Some(label) = after.next_if(|label| -label.time >= before.time + step.time) {
+                        while let Some(label) =
+                            after.next_if(|label| -label.time >= before.time + step.time)
+                        {
                             lightest = lightest.min(label.weight);
                         }
                         before.weight + step.weight + lightest <= room
                     })
             });
             let mirrored = &mut backward.layers[n - 1 - position];
-            *mirrored = layer.iter().map(|&step| Step { from: step.to, to: step.from, ..step }).collect();
+            *mirrored = layer
+                .iter()
+                .map(|&step| Step {
+                    from: step.to,
+                    to: step.from,
+                    ..step
+                })
+                .collect();
             mirrored.sort_by_key(|step| step.to);
             forward.layers[position] = layer;
         }
@@ -283,29 +334,43 @@ fn discard_heavy(candidates: &mut Vec<Label>) {
     }
     let (first, last) = candidates
         .iter()
-        .fold((i64::MAX, i64::MIN), |(first, last), label| (first.min(label.time), last.max(label.time)));
+        .fold((i64::MAX, i64::MIN), |(first, last), label| {
+            (first.min(label.time), last.max(label.time))
+        });
     let shift = (64 - last.abs_diff(first).leading_zeros()).saturating_sub(SPANS.ilog2());
     let span = |label: &Label| (label.time.abs_diff(first) >> shift) as usize;
     // For each span: the lightest label before it, and the lightest among those that remember at most one node.
     let mut best = [[(IMPOSSIBLE, 0u8); 2]; SPANS + 1];
     for label in candidates.iter() {
-        let slots = &mut best[if label.time == first { 0 } else { span(label) + 1 }];
+        let slots = &mut best[if label.time == first {
+            0
+        } else {
+            span(label) + 1
+        }];
         let slot = &mut slots[usize::from(label.memory.count_ones() <= 1)];
         *slot = (label.weight, label.memory).min(*slot);
     }
     (1..=SPANS).for_each(|at| best[at] = [0, 1].map(|kind| best[at][kind].min(best[at - 1][kind])));
     candidates.retain(|label| {
-        !best[span(label)].iter().any(|&(weight, memory)| weight < label.weight && memory & !label.memory == 0)
+        !best[span(label)]
+            .iter()
+            .any(|&(weight, memory)| weight < label.weight && memory & !label.memory == 0)
     });
 }
 
 impl Relaxation for Walks {
     fn solve(&mut self, penalties: &[i64], excess: &mut [i32]) -> Option<i64> {
         self.label(penalties);
-        let best = *self.labels_at(self.n, self.depot as usize).iter().min_by_key(|label| label.weight)?;
+        let best = *self
+            .labels_at(self.n, self.depot as usize)
+            .iter()
+            .min_by_key(|label| label.weight)?;
         excess.fill(-1);
-        let walk = std::iter::successors(Some(best), |label| self.labels.get(label.parent as usize).copied());
-        walk.take(self.n).for_each(|label| excess[label.node as usize] += 1);
+        let walk = std::iter::successors(Some(best), |label| {
+            self.labels.get(label.parent as usize).copied()
+        });
+        walk.take(self.n)
+            .for_each(|label| excess[label.node as usize] += 1);
         Some(best.weight - self.refund())
     }
 }

@@ -47,7 +47,8 @@ impl Layer {
     /// Gives the new partial tours their sets, and groups them by those.
     fn from_partials(mut partials: Vec<Partial>, previous: &Self, keys: &[u64]) -> Self {
         let words = keys.len().div_ceil(64);
-        let hash = |partial: &Partial| previous.hashes[partial.set as usize] ^ keys[partial.node as usize];
+        let hash =
+            |partial: &Partial| previous.hashes[partial.set as usize] ^ keys[partial.node as usize];
         partials.sort_by_cached_key(hash);
         let (mut layer, mut set) = (Self::default(), vec![0; words]);
         for partial in &mut partials {
@@ -69,13 +70,22 @@ fn truncate(partials: &mut Vec<Partial>, width: usize) -> i64 {
     if partials.len() <= width {
         return IMPOSSIBLE;
     }
-    let dropped = partials.select_nth_unstable_by_key(width, |partial| (partial.estimate, partial.time)).1.estimate;
+    let dropped = partials
+        .select_nth_unstable_by_key(width, |partial| (partial.estimate, partial.time))
+        .1
+        .estimate;
     partials.truncate(width);
     dropped
 }
 
 pub fn search(labelling: &mut Labelling, limit: i64, width: usize) -> Found {
-    let Labelling { windows, forward, backward, waiting, .. } = &*labelling;
+    let Labelling {
+        windows,
+        forward,
+        backward,
+        waiting,
+        ..
+    } = &*labelling;
     let (n, depot, refund) = (windows.len(), windows.depot, forward.refund());
     let words = n.div_ceil(64);
     let mut random = fastrand::Rng::with_seed(0);
@@ -83,8 +93,9 @@ pub fn search(labelling: &mut Labelling, limit: i64, width: usize) -> Found {
     // For each node: when it must be left to reach each customer that can come later, the soonest first.
     let urgent: Vec<Vec<(i64, usize)>> = (0..n)
         .map(|node| {
-            let later =
-                windows.customers().filter(|&other| node != depot && other != node && !windows.precedes(other, node));
+            let later = windows
+                .customers()
+                .filter(|&other| node != depot && other != node && !windows.precedes(other, node));
             let deadline = |other: usize| {
                 if windows.shortest.at(node, other) < NEVER {
                     windows.late[other] - windows.shortest.at(node, other)
@@ -97,13 +108,29 @@ pub fn search(labelling: &mut Labelling, limit: i64, width: usize) -> Found {
             deadlines
         })
         .collect();
-    let first = Partial { time: windows.early[depot], weight: 0, estimate: 0, node: depot as u32, parent: 0, set: 0 };
-    let mut layer = Layer { partials: vec![first], bits: vec![0; words], hashes: vec![0] };
+    let first = Partial {
+        time: windows.early[depot],
+        weight: 0,
+        estimate: 0,
+        node: depot as u32,
+        parent: 0,
+        set: 0,
+    };
+    let mut layer = Layer {
+        partials: vec![first],
+        bits: vec![0; words],
+        hashes: vec![0],
+    };
     let (mut history, mut dropped, mut steps) = (Vec::<Vec<(u32, u32)>>::new(), IMPOSSIBLE, 0);
     let (mut leaving, mut candidates) = (Adjacency::default(), Vec::new());
     for position in 0..n {
         let arcs = &forward.layers[position];
-        leaving.rebuild_from_arcs(n, arcs.iter().enumerate().map(|(index, step)| (step.from as usize, index)));
+        leaving.rebuild_from_arcs(
+            n,
+            arcs.iter()
+                .enumerate()
+                .map(|(index, step)| (step.from as usize, index)),
+        );
         let by_weight = |node: usize| {
             let mut labels = backward.labels_at(n - position - 1, node).to_vec();
             labels.sort_unstable_by_key(|label| label.weight);
@@ -116,18 +143,36 @@ pub fn search(labelling: &mut Labelling, limit: i64, width: usize) -> Found {
         for group in layer.partials.chunk_by(|a, b| a.set == b.set) {
             let visited = &layer.bits[group[0].set as usize * words..][..words];
             for partial in group {
-                for step in leaving.heads(partial.node as usize).iter().map(|&index| &arcs[index as usize]) {
+                for step in leaving
+                    .heads(partial.node as usize)
+                    .iter()
+                    .map(|&index| &arcs[index as usize])
+                {
                     let (node, arrival) = (step.to as usize, partial.time + step.time);
                     if !has(visited, node)
                         && arrival <= windows.late[node]
-                        && windows.before(node).iter().zip(visited).all(|(before, visited)| before & !visited == 0)
+                        && windows
+                            .before(node)
+                            .iter()
+                            .zip(visited)
+                            .all(|(before, visited)| before & !visited == 0)
                     {
-                        let time = if node == depot { arrival } else { arrival.max(windows.early[node]) };
+                        let time = if node == depot {
+                            arrival
+                        } else {
+                            arrival.max(windows.early[node])
+                        };
                         let weight = partial.weight
                             + step.weight
                             + forward.penalties[node]
                             + ((time - arrival) as f64 * waiting).min(1e13) as i64;
-                        candidates.push(Partial { time, weight, node: step.to, parent, ..*partial });
+                        candidates.push(Partial {
+                            time,
+                            weight,
+                            node: step.to,
+                            parent,
+                            ..*partial
+                        });
                     }
                 }
                 steps += 3 * leaving.heads(partial.node as usize).len();
@@ -137,9 +182,13 @@ pub fn search(labelling: &mut Labelling, limit: i64, width: usize) -> Found {
             candidates.sort_unstable_by_key(|partial| (partial.node, partial.time, partial.weight));
             for rivals in candidates.chunk_by(|a, b| a.node == b.node) {
                 let node = rivals[0].node as usize;
-                let deadline =
-                    urgent[node].iter().find(|&&(_, other)| !has(visited, other)).map_or(i64::MAX, |urgent| urgent.0);
-                let barred = forward.neighbours.memory_of(node, |other| has(visited, other));
+                let deadline = urgent[node]
+                    .iter()
+                    .find(|&&(_, other)| !has(visited, other))
+                    .map_or(i64::MAX, |urgent| urgent.0);
+                let barred = forward
+                    .neighbours
+                    .memory_of(node, |other| has(visited, other));
                 let mut lightest = IMPOSSIBLE;
                 for partial in rivals.iter().take_while(|partial| partial.time <= deadline) {
                     if partial.weight >= lightest {
@@ -155,7 +204,10 @@ pub fn search(labelling: &mut Labelling, limit: i64, width: usize) -> Found {
                     next.extend(
                         affordable
                             .find(|label| -label.time >= partial.time && label.memory & barred == 0)
-                            .map(|label| Partial { estimate: so_far + label.weight, ..*partial }),
+                            .map(|label| Partial {
+                                estimate: so_far + label.weight,
+                                ..*partial
+                            }),
                     );
                 }
             }
@@ -168,7 +220,13 @@ pub fn search(labelling: &mut Labelling, limit: i64, width: usize) -> Found {
         dropped = dropped.min(truncate(&mut next, width));
         steps += 60 * next.len();
         layer = Layer::from_partials(next, &layer, &keys);
-        history.push(layer.partials.iter().map(|partial| (partial.node, partial.parent)).collect());
+        history.push(
+            layer
+                .partials
+                .iter()
+                .map(|partial| (partial.node, partial.parent))
+                .collect(),
+        );
     }
     let best = (0..layer.partials.len()).min_by_key(|&at| layer.partials[at].estimate);
     let bound = best.map_or(limit + 1, |at| layer.partials[at].estimate);
@@ -182,5 +240,9 @@ pub fn search(labelling: &mut Labelling, limit: i64, width: usize) -> Found {
         successors
     });
     labelling.forward.steps += steps as u64;
-    Found { tour, bound: bound.min(dropped), is_complete: dropped >= bound }
+    Found {
+        tour,
+        bound: bound.min(dropped),
+        is_complete: dropped >= bound,
+    }
 }

@@ -31,22 +31,32 @@ impl Stack {
 
     fn truncate(&mut self, len: usize) {
         self.ends.truncate(len);
-        self.entries.truncate(self.ends.last().copied().unwrap_or(0));
+        self.entries
+            .truncate(self.ends.last().copied().unwrap_or(0));
     }
 }
 
 #[inline]
 fn dot(entries: &[Entry], dense: &[f64]) -> f64 {
-    entries.iter().map(|&(at, value)| value * dense[at as usize]).sum()
+    entries
+        .iter()
+        .map(|&(at, value)| value * dense[at as usize])
+        .sum()
 }
 
 #[inline]
 fn subtract(entries: &[Entry], factor: f64, dense: &mut [f64]) {
-    entries.iter().for_each(|&(at, value)| dense[at as usize] -= factor * value);
+    entries
+        .iter()
+        .for_each(|&(at, value)| dense[at as usize] -= factor * value);
 }
 
 fn non_zeros(dense: &[f64]) -> impl Iterator<Item = Entry> + '_ {
-    dense.iter().enumerate().filter(|(_, value)| value.abs() > TINY).map(|(at, &value)| (at as u32, value))
+    dense
+        .iter()
+        .enumerate()
+        .filter(|(_, value)| value.abs() > TINY)
+        .map(|(at, &value)| (at as u32, value))
 }
 
 #[derive(Default)]
@@ -96,21 +106,40 @@ impl Active {
         clear_each(&mut self.rows, m);
         for position in 0..m {
             self.columns[position].extend(column(position));
-            column(position).iter().for_each(|&(row, _)| self.rows[row as usize].push(position as u32));
+            column(position)
+                .iter()
+                .for_each(|&(row, _)| self.rows[row as usize].push(position as u32));
         }
         self.open = (0..m as u32).collect();
         self.is_done = vec![false; m];
         self.place = vec![0; m];
-        self.single_columns = (0..m as u32).filter(|&column| self.columns[column as usize].len() == 1).collect();
-        self.single_rows = (0..m as u32).filter(|&row| self.rows[row as usize].len() == 1).collect();
+        self.single_columns = (0..m as u32)
+            .filter(|&column| self.columns[column as usize].len() == 1)
+            .collect();
+        self.single_rows = (0..m as u32)
+            .filter(|&row| self.rows[row as usize].len() == 1)
+            .collect();
     }
 
     /// The best acceptable entry of a column by Markowitz's rule, with its fill-in.
     fn best_in(&self, column: u32) -> Option<(usize, u32, u32)> {
         let entries = &self.columns[column as usize];
-        let least = (entries.iter().map(|entry| entry.1.abs()).fold(0.0, f64::max) * PIVOT_THRESHOLD).max(1e-9);
+        let least = (entries
+            .iter()
+            .map(|entry| entry.1.abs())
+            .fold(0.0, f64::max)
+            * PIVOT_THRESHOLD)
+            .max(1e-9);
         let acceptable = entries.iter().filter(|entry| entry.1.abs() >= least);
-        acceptable.map(|&(row, _)| ((self.rows[row as usize].len() - 1) * (entries.len() - 1), row, column)).min()
+        acceptable
+            .map(|&(row, _)| {
+                (
+                    (self.rows[row as usize].len() - 1) * (entries.len() - 1),
+                    row,
+                    column,
+                )
+            })
+            .min()
     }
 
     fn choose(&mut self) -> Option<(u32, u32)> {
@@ -161,13 +190,22 @@ impl Active {
     /// Eliminates with the pivot, leaves the column of L in `multipliers`, and returns the pivot's value.
     fn eliminate(&mut self, row: u32, column: u32, slot: u32, multipliers: &mut Vec<Entry>) -> f64 {
         let take = |entries: &mut Vec<Entry>| {
-            entries.iter().position(|entry| entry.0 == row).map_or(0.0, |at| entries.swap_remove(at).1)
+            entries
+                .iter()
+                .position(|entry| entry.0 == row)
+                .map_or(0.0, |at| entries.swap_remove(at).1)
         };
         let pivot = take(&mut self.columns[column as usize]);
         self.is_done[column as usize] = true;
         multipliers.clear();
-        multipliers.extend(self.columns[column as usize].drain(..).map(|(row, value)| (row, value / pivot)));
-        multipliers.iter().for_each(|&(row, _)| self.unlink(row, column));
+        multipliers.extend(
+            self.columns[column as usize]
+                .drain(..)
+                .map(|(row, value)| (row, value / pivot)),
+        );
+        multipliers
+            .iter()
+            .for_each(|&(row, _)| self.unlink(row, column));
         while let Some(other) = self.rows[row as usize].pop() {
             if other == column {
                 continue;
@@ -176,9 +214,15 @@ impl Active {
             let factor = take(entries);
             self.finished[other as usize].push((slot, factor));
             if !multipliers.is_empty() {
-                entries.iter().enumerate().for_each(|(at, entry)| self.place[entry.0 as usize] = at as u32);
+                entries
+                    .iter()
+                    .enumerate()
+                    .for_each(|(at, entry)| self.place[entry.0 as usize] = at as u32);
                 for &(target, multiplier) in multipliers.iter() {
-                    match entries.get_mut(self.place[target as usize] as usize).filter(|entry| entry.0 == target) {
+                    match entries
+                        .get_mut(self.place[target as usize] as usize)
+                        .filter(|entry| entry.0 == target)
+                    {
                         Some(entry) => entry.1 -= factor * multiplier,
                         None => {
                             entries.push((target, -factor * multiplier));
@@ -186,12 +230,16 @@ impl Active {
                         }
                     }
                 }
-                while let Some(at) = self.columns[other as usize].iter().position(|entry| entry.1.abs() <= TINY) {
+                while let Some(at) = self.columns[other as usize]
+                    .iter()
+                    .position(|entry| entry.1.abs() <= TINY)
+                {
                     let (cancelled, _) = self.columns[other as usize].swap_remove(at);
                     self.unlink(cancelled, other);
                 }
             }
-            self.single_columns.extend((self.columns[other as usize].len() == 1).then_some(other));
+            self.single_columns
+                .extend((self.columns[other as usize].len() == 1).then_some(other));
         }
         pivot
     }
@@ -199,10 +247,18 @@ impl Active {
 
 impl Factor {
     /// Factors the `m` columns. If they are dependent, returns positions and the rows whose slacks should take them.
-    pub fn compute<'a>(&mut self, m: usize, column: impl Fn(usize) -> &'a [Entry]) -> Result<(), Vec<(usize, usize)>> {
+    pub fn compute<'a>(
+        &mut self,
+        m: usize,
+        column: impl Fn(usize) -> &'a [Entry],
+    ) -> Result<(), Vec<(usize, usize)>> {
         self.active.load(m, column);
-        [&mut self.upper, &mut self.lower, &mut self.updates].into_iter().for_each(|stack| stack.truncate(0));
-        [&mut self.rows, &mut self.positions, &mut self.lower_slots].into_iter().for_each(Vec::clear);
+        [&mut self.upper, &mut self.lower, &mut self.updates]
+            .into_iter()
+            .for_each(|stack| stack.truncate(0));
+        [&mut self.rows, &mut self.positions, &mut self.lower_slots]
+            .into_iter()
+            .for_each(Vec::clear);
         self.inverse_diagonal.clear();
         self.retired.clear();
         self.slot_of_position.resize(m, 0);
@@ -210,19 +266,32 @@ impl Factor {
         for slot in 0..m as u32 {
             let Some((row, column)) = self.active.choose() else {
                 let positions = (0..m).filter(|&position| !self.active.is_done[position]);
-                return Err(positions.zip((0..m).filter(|&row| slot_of_row[row] == u32::MAX)).collect());
+                return Err(positions
+                    .zip((0..m).filter(|&row| slot_of_row[row] == u32::MAX))
+                    .collect());
             };
-            self.inverse_diagonal.push(self.active.eliminate(row, column, slot, &mut multipliers).recip());
-            self.upper.push(self.active.finished[column as usize].iter().copied());
+            self.inverse_diagonal.push(
+                self.active
+                    .eliminate(row, column, slot, &mut multipliers)
+                    .recip(),
+            );
+            self.upper
+                .push(self.active.finished[column as usize].iter().copied());
             self.rows.push(row);
             self.positions.push(column);
-            (slot_of_row[row as usize], self.slot_of_position[column as usize]) = (slot, slot);
+            (
+                slot_of_row[row as usize],
+                self.slot_of_position[column as usize],
+            ) = (slot, slot);
             if !multipliers.is_empty() {
                 self.lower.push(multipliers.iter().copied());
                 self.lower_slots.push(slot);
             }
         }
-        self.lower.entries.iter_mut().for_each(|entry| entry.0 = slot_of_row[entry.0 as usize]);
+        self.lower
+            .entries
+            .iter_mut()
+            .for_each(|entry| entry.0 = slot_of_row[entry.0 as usize]);
         Ok(())
     }
 
@@ -232,7 +301,10 @@ impl Factor {
 
     /// The number of steps that one solve takes at most.
     pub fn size(&self) -> usize {
-        self.positions.len() + self.upper.entries.len() + self.lower.entries.len() + self.updates.entries.len()
+        self.positions.len()
+            + self.upper.entries.len()
+            + self.lower.entries.len()
+            + self.updates.entries.len()
     }
 
     fn solve_lower(&mut self, vector: &[f64]) {
@@ -279,7 +351,8 @@ impl Factor {
 
     fn solve_upper_transposed(&mut self, from: usize) {
         for slot in from..self.positions.len() {
-            self.work[slot] = (self.work[slot] - dot(self.upper.get(slot), &self.work)) * self.inverse_diagonal[slot];
+            self.work[slot] = (self.work[slot] - dot(self.upper.get(slot), &self.work))
+                * self.inverse_diagonal[slot];
         }
     }
 
@@ -297,13 +370,19 @@ impl Factor {
         self.rows
             .iter()
             .zip(work.iter())
-            .for_each(|(&row, &value)| vector[row as usize] = if value.abs() > TINY { value } else { 0.0 });
+            .for_each(|(&row, &value)| {
+                vector[row as usize] = if value.abs() > TINY { value } else { 0.0 }
+            });
     }
 
     /// Replaces `vector`, given by basis position, with `vector B⁻¹`, by row.
     pub fn solve_transposed(&mut self, vector: &mut [f64]) {
         self.work.clear();
-        self.work.extend(self.positions.iter().map(|&position| vector[position as usize]));
+        self.work.extend(
+            self.positions
+                .iter()
+                .map(|&position| vector[position as usize]),
+        );
         self.solve_upper_transposed(0);
         self.solve_lower_transposed(vector);
     }
@@ -317,17 +396,23 @@ impl Factor {
         self.solve_upper_transposed(slot);
         let scale = self.work[slot].recip();
         self.eliminator.clear();
-        self.eliminator.extend(non_zeros(&self.work[slot..]).map(|(at, value)| (at + slot as u32, value * scale)));
+        self.eliminator.extend(
+            non_zeros(&self.work[slot..]).map(|(at, value)| (at + slot as u32, value * scale)),
+        );
         self.solve_lower_transposed(vector);
     }
 
     /// Exchanges the column at `position`. `pivot` is the entering column's solved entry there.
     pub fn update(&mut self, position: usize, pivot: f64) {
-        let slot = std::mem::replace(&mut self.slot_of_position[position], self.positions.len() as u32);
+        let slot = std::mem::replace(
+            &mut self.slot_of_position[position],
+            self.positions.len() as u32,
+        );
         let inverse = std::mem::take(&mut self.inverse_diagonal[slot as usize]);
         self.retired.push((slot, inverse));
         self.updates.push(self.eliminator.iter().copied());
-        self.upper.push(self.spike.iter().copied().filter(|entry| entry.0 != slot));
+        self.upper
+            .push(self.spike.iter().copied().filter(|entry| entry.0 != slot));
         self.positions.push(position as u32);
         self.inverse_diagonal.push(inverse / pivot);
     }

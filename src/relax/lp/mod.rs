@@ -71,11 +71,20 @@ impl Lp {
                 }
             }
         }
-        let mut chosen: Vec<usize> = cheapest.into_iter().flatten().map(|entry| entry.2).collect();
-        let typical =
-            chosen.iter().map(|&index| (links[index].cost as f64).abs()).sum::<f64>() / chosen.len().max(1) as f64;
+        let mut chosen: Vec<usize> = cheapest
+            .into_iter()
+            .flatten()
+            .map(|entry| entry.2)
+            .collect();
+        let typical = chosen
+            .iter()
+            .map(|&index| (links[index].cost as f64).abs())
+            .sum::<f64>()
+            / chosen.len().max(1) as f64;
         let mut simplex = Simplex::default();
-        degree_bounds.iter().for_each(|&(min, max)| simplex.add_row((min.into(), max.into()), Vec::new()));
+        degree_bounds
+            .iter()
+            .for_each(|&(min, max)| simplex.add_row((min.into(), max.into()), Vec::new()));
         let scaled = |budget: Budget| {
             let largest = links
                 .iter()
@@ -136,7 +145,10 @@ impl Lp {
 
     /// The cuts that the solution meets with equality.
     pub fn binding_cuts(&self) -> impl Iterator<Item = &Rc<Cut>> {
-        self.cuts.iter().filter(|row| row.age == 0).map(|row| &row.cut)
+        self.cuts
+            .iter()
+            .filter(|row| row.age == 0)
+            .map(|row| &row.cut)
     }
 
     pub fn take_steps(&mut self) -> usize {
@@ -158,22 +170,37 @@ impl Lp {
         let mut columns = Vec::new();
         for index in indices.into_iter().rev() {
             let link = self.outside.swap_remove(index);
-            let mut entries: Vec<(u32, f64)> = self.degrees.of(link).iter().map(|&row| (row as u32, 1.0)).collect();
+            let mut entries: Vec<(u32, f64)> = self
+                .degrees
+                .of(link)
+                .iter()
+                .map(|&row| (row as u32, 1.0))
+                .collect();
             for (row, (budget, unit)) in (self.degree_bounds.len() as u32..).zip(&self.budgets) {
-                entries.push((row, budget.costs.at(link.tail as usize, link.head as usize) as f64 / unit));
+                entries.push((
+                    row,
+                    budget.costs.at(link.tail as usize, link.head as usize) as f64 / unit,
+                ));
             }
             incidence.coefficients(link, &mut entries);
             entries.retain(|entry| entry.1 != 0.0);
             // Ties among the costs would make the dual simplex stall.
-            columns.push(((link.cost as f64 + 2e-5 * self.random.f64()) / self.unit, (0.0, 1.0), entries));
+            columns.push((
+                (link.cost as f64 + 2e-5 * self.random.f64()) / self.unit,
+                (0.0, 1.0),
+                entries,
+            ));
             self.core.push(link);
         }
         self.simplex.add_columns(columns);
     }
 
     pub fn add_cuts(&mut self, cuts: Vec<Rc<Cut>>) {
-        let incidence =
-            Incidence::new(self.degrees.nodes(), self.degrees.is_directed(), cuts.iter().map(|cut| &**cut).enumerate());
+        let incidence = Incidence::new(
+            self.degrees.nodes(),
+            self.degrees.is_directed(),
+            cuts.iter().map(|cut| &**cut).enumerate(),
+        );
         let (mut rows, mut entries) = (vec![Vec::new(); cuts.len()], Vec::new());
         for (column, &link) in self.core.iter().enumerate() {
             incidence.coefficients(link, &mut entries);
@@ -184,7 +211,10 @@ impl Lp {
         }
         self.simplex.steps += 10 * self.core.len();
         for (cut, entries) in cuts.into_iter().zip(rows) {
-            self.simplex.add_row((cut.least.into(), cut.ceiling(2 * self.degrees.nodes())), entries);
+            self.simplex.add_row(
+                (cut.least.into(), cut.ceiling(2 * self.degrees.nodes())),
+                entries,
+            );
             self.cuts.push(Row { cut, age: 0 });
         }
     }
@@ -194,9 +224,13 @@ impl Lp {
         let mut unchanged = true;
         for (column, &link) in self.core.iter().enumerate() {
             let (min, max) = range(link);
-            let (new, old, value) =
-                ((f64::from(min), f64::from(max)), self.simplex.bounds(column), self.simplex.values()[column]);
-            unchanged &= new.0 >= old.0 && new.1 <= old.1 && value > new.0 - 1e-6 && value < new.1 + 1e-6;
+            let (new, old, value) = (
+                (f64::from(min), f64::from(max)),
+                self.simplex.bounds(column),
+                self.simplex.values()[column],
+            );
+            unchanged &=
+                new.0 >= old.0 && new.1 <= old.1 && value > new.0 - 1e-6 && value < new.1 + 1e-6;
             self.simplex.set_bounds(column, new);
         }
         self.simplex.steps += 6 * self.core.len();
@@ -205,16 +239,25 @@ impl Lp {
 
     fn cutoff(&self, limit: i128) -> f64 {
         // The margin covers the perturbation of the costs, and rounding.
-        (limit as f64 + 0.01 + 5e-5 * self.degrees.nodes() as f64 + 1e-11 * (limit as f64).abs()) / self.unit
+        (limit as f64 + 0.01 + 5e-5 * self.degrees.nodes() as f64 + 1e-11 * (limit as f64).abs())
+            / self.unit
     }
 
     /// Solves over the core, and stops once its cost is sure to exceed `limit`.
     pub fn solve(&mut self, limit: i128) -> Status {
-        let status =
-            self.simplex.solve(self.cutoff(limit), 1_000 + 20 * self.cuts.len() + 20 * self.degree_bounds.len());
+        let status = self.simplex.solve(
+            self.cutoff(limit),
+            1_000 + 20 * self.cuts.len() + 20 * self.degree_bounds.len(),
+        );
         let first_cut = self.first_cut_row();
-        for (number, row) in self.cuts.iter_mut().enumerate().filter(|_| status == Status::Optimal) {
-            let is_slack = self.simplex.activity(first_cut + number) > f64::from(row.cut.least) + 1e-6;
+        for (number, row) in self
+            .cuts
+            .iter_mut()
+            .enumerate()
+            .filter(|_| status == Status::Optimal)
+        {
+            let is_slack =
+                self.simplex.activity(first_cut + number) > f64::from(row.cut.least) + 1e-6;
             row.age = if is_slack {
                 row.age + 2
             } else if self.simplex.is_basic_row(first_cut + number) {
@@ -228,19 +271,37 @@ impl Lp {
 
     /// The exact bound over all links for the current duals. `range` must be what the core was given.
     /// With `is_thorough`, reduced costs are exact wherever they might not show that a link exceeds `limit`.
-    pub fn prove(&mut self, range: impl Fn(Link) -> Range, limit: i128, is_thorough: bool) -> Proof {
+    pub fn prove(
+        &mut self,
+        range: impl Fn(Link) -> Range,
+        limit: i128,
+        is_thorough: bool,
+    ) -> Proof {
         let certificate = Certificate::new(self);
-        let mut proof = Proof { bound: certificate.constant, reduced_costs: Vec::with_capacity(self.link_count()) };
+        let mut proof = Proof {
+            bound: certificate.constant,
+            reduced_costs: Vec::with_capacity(self.link_count()),
+        };
         for (column, &link) in self.core.iter().enumerate() {
-            let (reduced, (min, max)) =
-                (certificate.of_column(link, self.simplex.entries(column)), self.simplex.bounds(column));
+            let (reduced, (min, max)) = (
+                certificate.of_column(link, self.simplex.entries(column)),
+                self.simplex.bounds(column),
+            );
             proof.bound += reduced * i128::from((if reduced > 0 { min } else { max }) as u8);
             proof.reduced_costs.push(reduced);
         }
-        let enough = if is_thorough { ((limit << FRACTION_BITS) - proof.bound).max(0) } else { 0 };
+        let enough = if is_thorough {
+            ((limit << FRACTION_BITS) - proof.bound).max(0)
+        } else {
+            0
+        };
         for &link in &self.outside {
             let reduced = certificate.of_outside(link, enough);
-            proof.bound += if reduced < 0 { reduced * i128::from(range(link).1) } else { 0 };
+            proof.bound += if reduced < 0 {
+                reduced * i128::from(range(link).1)
+            } else {
+                0
+            };
             proof.reduced_costs.push(reduced);
         }
         self.simplex.steps += 15 * self.core.len() + 10 * self.outside.len();
@@ -250,7 +311,11 @@ impl Lp {
     /// Admits the most promising links with a negative reduced cost, and says whether there were any.
     pub fn price(&mut self, proof: &Proof, range: impl Fn(Link) -> Range) -> bool {
         let tolerance = (self.unit * 1e-4 * f64::from(1 << FRACTION_BITS)) as i128;
-        let outside = self.outside.iter().zip(&proof.reduced_costs[self.core.len()..]).enumerate();
+        let outside = self
+            .outside
+            .iter()
+            .zip(&proof.reduced_costs[self.core.len()..])
+            .enumerate();
         let mut wanted: Vec<(i128, usize)> = outside
             .filter(|&(_, (&link, &reduced))| reduced < -tolerance && range(link).1 > 0)
             .map(|(index, (_, &reduced))| (reduced, index))
@@ -261,17 +326,31 @@ impl Lp {
         let mut has_room = |index: &usize| {
             let rows = self.degrees.of(self.outside[*index]);
             let has_room = rows.iter().all(|&row| admitted[row] < 3);
-            rows.iter().for_each(|&row| admitted[row] += u8::from(has_room));
+            rows.iter()
+                .for_each(|&row| admitted[row] += u8::from(has_room));
             has_room
         };
-        let chosen = wanted.into_iter().map(|(_, index)| index).filter(|index| has_room(index)).collect();
+        let chosen = wanted
+            .into_iter()
+            .map(|(_, index)| index)
+            .filter(|index| has_room(index))
+            .collect();
         self.admit_all(chosen, range)
     }
 
     /// Admits the links outside the core that `is_wanted` picks, and says whether there were any.
-    pub fn include(&mut self, is_wanted: impl Fn(Link) -> bool, range: impl Fn(Link) -> Range) -> bool {
+    pub fn include(
+        &mut self,
+        is_wanted: impl Fn(Link) -> bool,
+        range: impl Fn(Link) -> Range,
+    ) -> bool {
         self.simplex.steps += 4 * self.outside.len();
-        self.admit_all((0..self.outside.len()).filter(|&index| is_wanted(self.outside[index])).collect(), range)
+        self.admit_all(
+            (0..self.outside.len())
+                .filter(|&index| is_wanted(self.outside[index]))
+                .collect(),
+            range,
+        )
     }
 
     fn admit_all(&mut self, mut indices: Vec<usize>, range: impl Fn(Link) -> Range) -> bool {
@@ -292,7 +371,8 @@ impl Lp {
             .map(|(row, cut)| cut.age < MAX_CUT_AGE || !self.simplex.is_basic_row(row))
             .collect();
         if stays.iter().filter(|&&stays| !stays).count() > 4 + self.cuts.len() / 16 {
-            self.simplex.retain(|_| true, |row| row < first_cut || stays[row - first_cut]);
+            self.simplex
+                .retain(|_| true, |row| row < first_cut || stays[row - first_cut]);
             let mut stays = stays.into_iter();
             self.cuts.retain(|_| stays.next() == Some(true));
         }
@@ -307,19 +387,30 @@ impl Lp {
             .collect();
         let size = 3 * self.degree_bounds.len() + 100;
         let threshold = if costs.len() > size + size / 4 {
-            costs.select_nth_unstable_by(size, f64::total_cmp).1.max(1e-3)
+            costs
+                .select_nth_unstable_by(size, f64::total_cmp)
+                .1
+                .max(1e-3)
         } else {
             f64::INFINITY
         };
         let stays = |column: usize| {
-            let is_used = self.simplex.is_basic_column(column) || self.simplex.values()[column] > 0.0;
-            is_used || (is_live(self.core[column]) && self.simplex.reduced_costs()[column] < threshold)
+            let is_used =
+                self.simplex.is_basic_column(column) || self.simplex.values()[column] > 0.0;
+            is_used
+                || (is_live(self.core[column]) && self.simplex.reduced_costs()[column] < threshold)
         };
         let stays: Vec<bool> = (0..self.core.len()).map(stays).collect();
         if stays.contains(&false) {
             self.simplex.retain(|column| stays[column], |_| true);
-            let (core, leaving): (Vec<_>, Vec<_>) = self.core.iter().zip(stays).partition(|(_, stays)| *stays);
-            self.outside.extend(leaving.into_iter().map(|(&link, _)| link).filter(|&link| is_live(link)));
+            let (core, leaving): (Vec<_>, Vec<_>) =
+                self.core.iter().zip(stays).partition(|(_, stays)| *stays);
+            self.outside.extend(
+                leaving
+                    .into_iter()
+                    .map(|(&link, _)| link)
+                    .filter(|&link| is_live(link)),
+            );
             self.core = core.into_iter().map(|(&link, _)| link).collect();
         }
     }
@@ -331,11 +422,20 @@ impl Lp {
 
     /// How much the cost rises, within a few pivots, when a fractional column is rounded down and when it is rounded up.
     pub fn probe(&mut self, column: usize, limit: i128, max_pivots: usize) -> [f64; 2] {
-        let ((min, max), value, before) =
-            (self.simplex.bounds(column), self.simplex.values()[column], self.simplex.objective());
+        let ((min, max), value, before) = (
+            self.simplex.bounds(column),
+            self.simplex.values()[column],
+            self.simplex.objective(),
+        );
         let cutoff = self.cutoff(limit);
         [(min, value.floor()), (value.ceil(), max)].map(|bounds| {
-            (self.simplex.probe(column, bounds, cutoff, max_pivots).min(cutoff) - before).max(0.0) * self.unit
+            (self
+                .simplex
+                .probe(column, bounds, cutoff, max_pivots)
+                .min(cutoff)
+                - before)
+                .max(0.0)
+                * self.unit
         })
     }
 }

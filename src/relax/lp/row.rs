@@ -10,17 +10,29 @@ pub enum Block {
     /// same for every solution and needs half the entries.
     Cut(Vec<u32>),
     /// The links that are written from one of `tails` to one of `heads`. An edge may be written either way.
-    Between { tails: Vec<u32>, heads: Vec<u32>, coefficient: i32 },
+    Between {
+        tails: Vec<u32>,
+        heads: Vec<u32>,
+        coefficient: i32,
+    },
 }
 
 impl Block {
     pub fn arc(tail: u32, head: u32, coefficient: i32) -> Self {
-        Self::Between { tails: vec![tail], heads: vec![head], coefficient }
+        Self::Between {
+            tails: vec![tail],
+            heads: vec![head],
+            coefficient,
+        }
     }
 
     pub fn edge(a: u32, b: u32, coefficient: i32) -> Self {
         let ends = vec![a.min(b), a.max(b)];
-        Self::Between { tails: ends.clone(), heads: ends, coefficient }
+        Self::Between {
+            tails: ends.clone(),
+            heads: ends,
+            coefficient,
+        }
     }
 }
 
@@ -38,7 +50,9 @@ impl Cut {
             if let Block::Cut(set) = block {
                 set.sort_unstable();
                 if 2 * set.len() > n || (2 * set.len() == n && set[0] == 0) {
-                    *set = (0..n as u32).filter(|node| set.binary_search(node).is_err()).collect();
+                    *set = (0..n as u32)
+                        .filter(|node| set.binary_search(node).is_err())
+                        .collect();
                 }
             }
         }
@@ -52,7 +66,14 @@ impl Cut {
             Block::Cut(_) => 2,
             Block::Between { coefficient, .. } => (*coefficient).max(0),
         };
-        f64::from(self.blocks.iter().map(largest).sum::<i32>().max(self.least.abs()) + 1) * links as f64
+        f64::from(
+            self.blocks
+                .iter()
+                .map(largest)
+                .sum::<i32>()
+                .max(self.least.abs())
+                + 1,
+        ) * links as f64
     }
 }
 
@@ -77,8 +98,9 @@ pub struct Incidence {
 
 impl Incidence {
     pub fn new<'a>(n: usize, directed: bool, cuts: impl Iterator<Item = (usize, &'a Cut)>) -> Self {
-        let all: Vec<(usize, &Block)> =
-            cuts.flat_map(|(number, cut)| cut.blocks.iter().map(move |block| (number, block))).collect();
+        let all: Vec<(usize, &Block)> = cuts
+            .flat_map(|(number, cut)| cut.blocks.iter().map(move |block| (number, block)))
+            .collect();
         let words = all.len().div_ceil(64);
         let mut incidence = Self {
             words,
@@ -91,7 +113,9 @@ impl Incidence {
         for (index, (number, block)) in all.into_iter().enumerate() {
             let (word, bit) = (index / 64, 1 << (index % 64));
             let mark = |bits: &mut [u64], nodes: &[u32]| {
-                nodes.iter().for_each(|&node| bits[node as usize * words + word] |= bit)
+                nodes
+                    .iter()
+                    .for_each(|&node| bits[node as usize * words + word] |= bit)
             };
             let coefficient = match block {
                 Block::Cut(set) => {
@@ -100,7 +124,11 @@ impl Incidence {
                     incidence.either_way[word] |= if directed { 0 } else { bit };
                     if directed { 2 } else { 1 }
                 }
-                Block::Between { tails, heads, coefficient } => {
+                Block::Between {
+                    tails,
+                    heads,
+                    coefficient,
+                } => {
                     mark(&mut incidence.as_tail, tails);
                     mark(&mut incidence.as_head, heads);
                     *coefficient
@@ -108,7 +136,12 @@ impl Incidence {
             };
             incidence.blocks.push((number as u32, coefficient));
         }
-        for (at, (head, tail)) in incidence.as_head.iter_mut().zip(&incidence.as_tail).enumerate() {
+        for (at, (head, tail)) in incidence
+            .as_head
+            .iter_mut()
+            .zip(&incidence.as_tail)
+            .enumerate()
+        {
             *head |= !tail & is_cut[at % words];
         }
         incidence
@@ -117,7 +150,10 @@ impl Incidence {
     /// Visits the blocks that contain the link, in order.
     #[inline]
     pub fn visit(&self, link: Link, mut visit: impl FnMut(usize)) {
-        let (a, b) = (link.tail as usize * self.words, link.head as usize * self.words);
+        let (a, b) = (
+            link.tail as usize * self.words,
+            link.head as usize * self.words,
+        );
         for word in 0..self.words {
             let reversed = self.as_tail[b + word] & self.as_head[a + word] & self.either_way[word];
             let mut bits = self.as_tail[a + word] & self.as_head[b + word] | reversed;

@@ -107,25 +107,38 @@ impl Simplex {
 
     fn insert_variables(&mut self, at: usize, variables: &[(f64, (f64, f64))]) {
         let now = &mut self.now;
-        self.cost.splice(at..at, variables.iter().map(|variable| variable.0));
-        self.bounds.splice(at..at, variables.iter().map(|variable| variable.1));
-        now.value.splice(at..at, variables.iter().map(|variable| variable.1.0));
-        now.reduced_cost.splice(at..at, variables.iter().map(|_| 0.0));
+        self.cost
+            .splice(at..at, variables.iter().map(|variable| variable.0));
+        self.bounds
+            .splice(at..at, variables.iter().map(|variable| variable.1));
+        now.value
+            .splice(at..at, variables.iter().map(|variable| variable.1.0));
+        now.reduced_cost
+            .splice(at..at, variables.iter().map(|_| 0.0));
         now.direction.splice(at..at, variables.iter().map(|_| 1.0));
-        now.position.splice(at..at, variables.iter().map(|_| NOT_BASIC));
+        now.position
+            .splice(at..at, variables.iter().map(|_| NOT_BASIC));
     }
 
     /// Each column is a cost, bounds, and its entries by row.
     pub fn add_columns(&mut self, columns: Vec<(f64, (f64, f64), Vec<Entry>)>) {
         let first = self.columns.len();
-        self.insert_variables(first, &columns.iter().map(|column| (column.0, column.1)).collect::<Vec<_>>());
+        self.insert_variables(
+            first,
+            &columns
+                .iter()
+                .map(|column| (column.0, column.1))
+                .collect::<Vec<_>>(),
+        );
         self.now
             .basic
             .iter_mut()
             .filter(|basic| **basic as usize >= first)
             .for_each(|basic| *basic += columns.len() as u32);
         for (_, _, entries) in columns {
-            entries.iter().for_each(|&(row, value)| self.rows[row as usize].push((self.columns.len() as u32, value)));
+            entries.iter().for_each(|&(row, value)| {
+                self.rows[row as usize].push((self.columns.len() as u32, value))
+            });
             self.columns.push(entries);
         }
         self.is_priced = false;
@@ -138,33 +151,55 @@ impl Simplex {
         self.now.position[variable] = row;
         self.now.basic.push(variable as u32);
         self.now.weight.push(entries.len() as f64 / 4.0 + 1.0);
-        entries.iter().for_each(|&(column, value)| self.columns[column as usize].push((row, value)));
+        entries
+            .iter()
+            .for_each(|&(column, value)| self.columns[column as usize].push((row, value)));
         self.rows.push(entries);
         self.units.push((row, -1.0));
         self.is_factored = false;
     }
 
     /// A column that goes must not be basic, and the variable of a row that goes must be.
-    pub fn retain(&mut self, keep_column: impl Fn(usize) -> bool, keep_row: impl Fn(usize) -> bool) {
+    pub fn retain(
+        &mut self,
+        keep_column: impl Fn(usize) -> bool,
+        keep_row: impl Fn(usize) -> bool,
+    ) {
         let n = self.columns.len();
-        let kept: Vec<bool> = (0..n).map(keep_column).chain((0..self.rows.len()).map(keep_row)).collect();
-        let renumbered: Vec<u32> =
-            kept.iter().scan(0, |next, &kept| Some(std::mem::replace(next, *next + u32::from(kept)))).collect();
+        let kept: Vec<bool> = (0..n)
+            .map(keep_column)
+            .chain((0..self.rows.len()).map(keep_row))
+            .collect();
+        let renumbered: Vec<u32> = kept
+            .iter()
+            .scan(0, |next, &kept| {
+                Some(std::mem::replace(next, *next + u32::from(kept)))
+            })
+            .collect();
         compact(&mut self.columns, |column| kept[column]);
         compact(&mut self.rows, |row| kept[n + row]);
         let first_row = self.columns.len() as u32;
         for (lists, offset, base) in [(&mut self.columns, n, first_row), (&mut self.rows, 0, 0)] {
             for entries in lists {
                 entries.retain(|entry| kept[offset + entry.0 as usize]);
-                entries.iter_mut().for_each(|entry| entry.0 = renumbered[offset + entry.0 as usize] - base);
+                entries
+                    .iter_mut()
+                    .for_each(|entry| entry.0 = renumbered[offset + entry.0 as usize] - base);
             }
         }
         let now = &mut self.now;
-        [&mut self.cost, &mut now.value, &mut now.reduced_cost, &mut now.direction]
-            .into_iter()
-            .for_each(|array| compact(array, |at| kept[at]));
+        [
+            &mut self.cost,
+            &mut now.value,
+            &mut now.reduced_cost,
+            &mut now.direction,
+        ]
+        .into_iter()
+        .for_each(|array| compact(array, |at| kept[at]));
         compact(&mut self.bounds, |at| kept[at]);
-        compact(&mut now.weight, |position| kept[now.basic[position] as usize]);
+        compact(&mut now.weight, |position| {
+            kept[now.basic[position] as usize]
+        });
         now.basic.retain(|&basic| kept[basic as usize]);
         now.position = vec![NOT_BASIC; self.cost.len()];
         for (position, basic) in now.basic.iter_mut().enumerate() {
@@ -180,9 +215,15 @@ impl Simplex {
             let (n, now) = (self.columns.len(), &mut self.now);
             let column = |position: usize| {
                 let variable = now.basic[position] as usize;
-                if variable < n { &self.columns[variable][..] } else { &self.units[variable - n..][..1] }
+                if variable < n {
+                    &self.columns[variable][..]
+                } else {
+                    &self.units[variable - n..][..1]
+                }
             };
-            let Err(replacements) = self.factor.compute(self.rows.len(), column) else { break };
+            let Err(replacements) = self.factor.compute(self.rows.len(), column) else {
+                break;
+            };
             for (position, row) in replacements {
                 let leaving = std::mem::replace(&mut now.basic[position], (n + row) as u32);
                 now.position[leaving as usize] = NOT_BASIC;
@@ -198,16 +239,29 @@ impl Simplex {
     fn multiply_row(&mut self) {
         self.tableau_row.clear();
         self.tableau_row.resize(self.columns.len(), 0.0);
-        for (entries, &factor) in self.rows.iter().zip(&self.inverse_row).filter(|(_, factor)| **factor != 0.0) {
-            entries.iter().for_each(|&(column, value)| self.tableau_row[column as usize] += factor * value);
+        for (entries, &factor) in self
+            .rows
+            .iter()
+            .zip(&self.inverse_row)
+            .filter(|(_, factor)| **factor != 0.0)
+        {
+            entries
+                .iter()
+                .for_each(|&(column, value)| self.tableau_row[column as usize] += factor * value);
             self.steps += entries.len() / 2;
         }
-        self.tableau_row.extend(self.inverse_row.iter().map(|value| -value));
+        self.tableau_row
+            .extend(self.inverse_row.iter().map(|value| -value));
     }
 
     fn price(&mut self) {
         self.inverse_row.clear();
-        self.inverse_row.extend(self.now.basic.iter().map(|&basic| self.cost[basic as usize]));
+        self.inverse_row.extend(
+            self.now
+                .basic
+                .iter()
+                .map(|&basic| self.cost[basic as usize]),
+        );
         self.factor.solve_transposed(&mut self.inverse_row);
         self.multiply_row();
         for (variable, reduced_cost) in self.now.reduced_cost.iter_mut().enumerate() {
@@ -223,7 +277,9 @@ impl Simplex {
     /// Adds `factor` times the column of a variable to `self.column`.
     fn add_to_column(&mut self, variable: usize, factor: f64) {
         match variable.checked_sub(self.columns.len()) {
-            None => self.columns[variable].iter().for_each(|&(row, value)| self.column[row as usize] += factor * value),
+            None => self.columns[variable]
+                .iter()
+                .for_each(|&(row, value)| self.column[row as usize] += factor * value),
             Some(row) => self.column[row] -= factor,
         }
     }
@@ -248,7 +304,11 @@ impl Simplex {
             let reduced_cost = now.reduced_cost[variable];
             // Rounding errors must not send a row to its far bound.
             let is_clear = reduced_cost.abs() > 100.0 * DUAL_TOLERANCE;
-            let at_upper = if is_clear { reduced_cost < 0.0 } else { now.value[variable] >= upper };
+            let at_upper = if is_clear {
+                reduced_cost < 0.0
+            } else {
+                now.value[variable] >= upper
+            };
             now.direction[variable] = if lower == upper {
                 0.0
             } else if at_upper {
@@ -264,15 +324,28 @@ impl Simplex {
         }
         self.factor.solve(&mut self.column);
         self.now.basic_value.clone_from(&self.column);
-        self.now.basic_bounds = self.now.basic.iter().map(|&basic| self.bounds[basic as usize]).collect();
+        self.now.basic_bounds = self
+            .now
+            .basic
+            .iter()
+            .map(|&basic| self.bounds[basic as usize])
+            .collect();
         self.publish_values();
-        self.now.objective = self.cost.iter().zip(&self.now.value).map(|(cost, value)| cost * value).sum();
+        self.now.objective = self
+            .cost
+            .iter()
+            .zip(&self.now.value)
+            .map(|(cost, value)| cost * value)
+            .sum();
         self.steps += 4 * self.cost.len() + self.factor.size();
     }
 
     fn publish_values(&mut self) {
         let now = &mut self.now;
-        now.basic.iter().zip(&now.basic_value).for_each(|(&basic, &value)| now.value[basic as usize] = value);
+        now.basic
+            .iter()
+            .zip(&now.basic_value)
+            .for_each(|(&basic, &value)| now.value[basic as usize] = value);
     }
 
     pub fn solve(&mut self, cutoff: f64, max_pivots: usize) -> Status {
@@ -302,9 +375,22 @@ impl Simplex {
     }
 
     /// The objective after a few pivots with other bounds on a basic column. Then returns to the saved solution.
-    pub fn probe(&mut self, column: usize, bounds: (f64, f64), cutoff: f64, max_pivots: usize) -> f64 {
-        let (updates, own_bounds) = (self.factor.update_count(), std::mem::replace(&mut self.bounds[column], bounds));
-        if let Some(basic_bounds) = self.now.basic_bounds.get_mut(self.now.position[column] as usize) {
+    pub fn probe(
+        &mut self,
+        column: usize,
+        bounds: (f64, f64),
+        cutoff: f64,
+        max_pivots: usize,
+    ) -> f64 {
+        let (updates, own_bounds) = (
+            self.factor.update_count(),
+            std::mem::replace(&mut self.bounds[column], bounds),
+        );
+        if let Some(basic_bounds) = self
+            .now
+            .basic_bounds
+            .get_mut(self.now.position[column] as usize)
+        {
             *basic_bounds = bounds;
             (0..max_pivots).any(|_| !self.is_factored || self.iterate(cutoff).is_some());
         }
@@ -320,8 +406,12 @@ impl Simplex {
     fn choose_leaving(&self) -> Option<(usize, f64)> {
         let now = &self.now;
         let (mut best, mut best_score) = (None, 0.0);
-        for (position, ((&value, &(lower, upper)), &weight)) in
-            now.basic_value.iter().zip(&now.basic_bounds).zip(&now.weight).enumerate()
+        for (position, ((&value, &(lower, upper)), &weight)) in now
+            .basic_value
+            .iter()
+            .zip(&now.basic_bounds)
+            .zip(&now.weight)
+            .enumerate()
         {
             let violation = (lower - value).max(value - upper);
             if violation > PRIMAL_TOLERANCE && violation * violation > best_score * weight {
@@ -339,10 +429,16 @@ impl Simplex {
         let (sign, now) = (violation.signum(), &self.now);
         self.candidates.clear();
         self.flips.clear();
-        for (variable, (&entry, &direction)) in self.tableau_row.iter().zip(&now.direction).enumerate() {
+        for (variable, (&entry, &direction)) in
+            self.tableau_row.iter().zip(&now.direction).enumerate()
+        {
             let rate = sign * entry * direction;
             if rate > PIVOT_TOLERANCE {
-                self.candidates.push((variable as u32, rate, (now.reduced_cost[variable] * direction).max(0.0)));
+                self.candidates.push((
+                    variable as u32,
+                    rate,
+                    (now.reduced_cost[variable] * direction).max(0.0),
+                ));
             }
         }
         let mut slope = violation.abs();
@@ -355,12 +451,19 @@ impl Simplex {
                 .iter()
                 .map(|&(_, rate, slack)| (slack + DUAL_TOLERANCE) / rate)
                 .fold(f64::INFINITY, f64::min);
-            let is_passed = |&(_, rate, slack): &(u32, f64, f64)| slack <= step * rate * (1.0 + 1e-12);
-            let passed = || self.candidates.iter().filter(|candidate| is_passed(candidate));
+            let is_passed =
+                |&(_, rate, slack): &(u32, f64, f64)| slack <= step * rate * (1.0 + 1e-12);
+            let passed = || {
+                self.candidates
+                    .iter()
+                    .filter(|candidate| is_passed(candidate))
+            };
             slope -= passed().map(reach).sum::<f64>();
             self.steps += 3 * self.candidates.len();
             if slope <= PRIMAL_TOLERANCE {
-                return passed().max_by(|a, b| a.1.total_cmp(&b.1)).map(|candidate| candidate.0 as usize);
+                return passed()
+                    .max_by(|a, b| a.1.total_cmp(&b.1))
+                    .map(|candidate| candidate.0 as usize);
             }
             self.flips.extend(passed().map(|candidate| candidate.0));
             self.candidates.retain(|candidate| !is_passed(candidate));
@@ -380,7 +483,9 @@ impl Simplex {
         if self.now.objective > cutoff {
             return Some(Status::Cutoff);
         }
-        let Some((position, violation)) = self.choose_leaving() else { return Some(Status::Optimal) };
+        let Some((position, violation)) = self.choose_leaving() else {
+            return Some(Status::Optimal);
+        };
         self.steps += 2 * self.factor.size() + self.cost.len();
         self.factor.solve_unit(position, &mut self.inverse_row);
         self.multiply_row();
@@ -392,7 +497,9 @@ impl Simplex {
         self.add_to_column(entering, 1.0);
         self.factor.solve_entering(&mut self.column);
         let pivot = self.column[position];
-        if (pivot - self.tableau_row[entering]).abs() > 1e-6 * pivot.abs() && self.factor.update_count() > 0 {
+        if (pivot - self.tableau_row[entering]).abs() > 1e-6 * pivot.abs()
+            && self.factor.update_count() > 0
+        {
             self.is_factored = false;
             return None;
         }
@@ -410,14 +517,35 @@ impl Simplex {
         let (leaving, (lower, upper)) = (now.basic[position] as usize, now.basic_bounds[position]);
         let target = if violation > 0.0 { upper } else { lower };
         let step = (now.basic_value[position] - target) / pivot;
-        now.basic_value.iter_mut().zip(&entering_column).for_each(|(value, entry)| *value -= step * entry);
+        now.basic_value
+            .iter_mut()
+            .zip(&entering_column)
+            .for_each(|(value, entry)| *value -= step * entry);
         now.objective += step * entering_cost;
-        (now.basic[position], now.basic_value[position], now.basic_bounds[position]) =
-            (entering as u32, now.value[entering] + step, self.bounds[entering]);
-        (now.position[entering], now.direction[entering], now.reduced_cost[entering]) = (position as u32, 0.0, 0.0);
-        (now.position[leaving], now.value[leaving], now.reduced_cost[leaving]) =
-            (NOT_BASIC, target, -entering_cost / pivot);
-        now.direction[leaving] = if lower == upper { 0.0 } else { -violation.signum() };
+        (
+            now.basic[position],
+            now.basic_value[position],
+            now.basic_bounds[position],
+        ) = (
+            entering as u32,
+            now.value[entering] + step,
+            self.bounds[entering],
+        );
+        (
+            now.position[entering],
+            now.direction[entering],
+            now.reduced_cost[entering],
+        ) = (position as u32, 0.0, 0.0);
+        (
+            now.position[leaving],
+            now.value[leaving],
+            now.reduced_cost[leaving],
+        ) = (NOT_BASIC, target, -entering_cost / pivot);
+        now.direction[leaving] = if lower == upper {
+            0.0
+        } else {
+            -violation.signum()
+        };
         self.factor.update(position, pivot);
         None
     }
@@ -431,7 +559,9 @@ impl Simplex {
             last_break = last_break.max(self.now.reduced_cost[variable].abs() / rate);
         }
         self.step_duals(
-            violation.signum() * (last_break + 2.0 * (cutoff - self.now.objective + 1.0) / slope.max(PRIMAL_TOLERANCE)),
+            violation.signum()
+                * (last_break
+                    + 2.0 * (cutoff - self.now.objective + 1.0) / slope.max(PRIMAL_TOLERANCE)),
         );
         self.now.objective = cutoff;
         self.is_priced = false;
@@ -451,14 +581,24 @@ impl Simplex {
             self.add_to_column(variable, change);
         }
         self.factor.solve(&mut self.column);
-        self.now.basic_value.iter_mut().zip(&self.column).for_each(|(value, change)| *value -= change);
+        self.now
+            .basic_value
+            .iter_mut()
+            .zip(&self.column)
+            .for_each(|(value, change)| *value -= change);
     }
 
     fn update_weights(&mut self, position: usize, entering_column: &[f64]) {
         let norm: f64 = self.inverse_row.iter().map(|value| value * value).sum();
         self.factor.solve(&mut self.inverse_row);
         let inverse_pivot = entering_column[position].recip();
-        for ((weight, entry), overlap) in self.now.weight.iter_mut().zip(entering_column).zip(&self.inverse_row) {
+        for ((weight, entry), overlap) in self
+            .now
+            .weight
+            .iter_mut()
+            .zip(entering_column)
+            .zip(&self.inverse_row)
+        {
             let ratio = entry * inverse_pivot;
             *weight = (*weight + ratio * (ratio * norm - 2.0 * overlap)).max(1e-4);
         }

@@ -47,19 +47,42 @@ impl VarPhase {
 
     pub fn choose(&mut self, engine: &mut Engine, random: &mut fastrand::Rng) -> Option<Atom> {
         if let Some((at, changes)) = self.measured.take() {
-            self.impacts[at] = 0.7 * self.impacts[at] + 0.3 * (engine.state.changes() - changes) as f64;
+            self.impacts[at] =
+                0.7 * self.impacts[at] + 0.3 * (engine.state.changes() - changes) as f64;
         }
-        let first =
-            (engine.state.get(self.done) as usize..self.vars.len()).find(|&at| !engine.state.is_fixed(self.vars[at]));
-        engine.state.set(self.done, first.unwrap_or(self.vars.len()) as i64);
+        let first = (engine.state.get(self.done) as usize..self.vars.len())
+            .find(|&at| !engine.state.is_fixed(self.vars[at]));
+        engine
+            .state
+            .set(self.done, first.unwrap_or(self.vars.len()) as i64);
         let at = self.resume_or_choose_var(engine, first?, random);
-        engine.state.spend(if self.var_choice == VarChoice::InputOrder { 1 } else { 3 * self.vars.len() });
+        engine
+            .state
+            .spend(if self.var_choice == VarChoice::InputOrder {
+                1
+            } else {
+                3 * self.vars.len()
+            });
         self.measured = Some((at, engine.state.changes()));
-        Some(choose_value(&engine.state, self.vars[at], self.value_choice, random))
+        Some(choose_value(
+            &engine.state,
+            self.vars[at],
+            self.value_choice,
+            random,
+        ))
     }
 
-    fn resume_or_choose_var(&mut self, engine: &mut Engine, first: usize, random: &mut fastrand::Rng) -> usize {
-        if let Some(at) = self.labelling.as_mut().and_then(|labelling| labelling.resume(engine, &self.vars)) {
+    fn resume_or_choose_var(
+        &mut self,
+        engine: &mut Engine,
+        first: usize,
+        random: &mut fastrand::Rng,
+    ) -> usize {
+        if let Some(at) = self
+            .labelling
+            .as_mut()
+            .and_then(|labelling| labelling.resume(engine, &self.vars))
+        {
             return at;
         }
         let at = self.choose_var(engine, first, random);
@@ -73,7 +96,9 @@ impl VarPhase {
     fn choose_var(&self, engine: &Engine, first: usize, random: &mut fastrand::Rng) -> usize {
         let state = &engine.state;
         let open = (first..self.vars.len()).filter(|&at| !state.is_fixed(self.vars[at]));
-        let least = |key: &dyn Fn(usize, Var) -> i128| open.clone().min_by_key(|&at| key(at, self.vars[at]));
+        let least = |key: &dyn Fn(usize, Var) -> i128| {
+            open.clone().min_by_key(|&at| key(at, self.vars[at]))
+        };
         let size = |var: Var| i128::from(state.size(var));
         let chosen = match self.var_choice {
             VarChoice::InputOrder => None,
@@ -82,12 +107,16 @@ impl VarPhase {
             VarChoice::Smallest => least(&|_, var| state.min(var).into()),
             VarChoice::Largest => least(&|_, var| (-state.max(var)).into()),
             VarChoice::Occurrence => least(&|at, _| -(self.degrees[at] as i128)),
-            VarChoice::MostConstrained => least(&|at, var| (size(var) << 32) - self.degrees[at] as i128),
+            VarChoice::MostConstrained => {
+                least(&|at, var| (size(var) << 32) - self.degrees[at] as i128)
+            }
             VarChoice::MaxRegret => least(&|_, var| {
-                i128::from(state.min(var)) - i128::from(state.next_value(var, state.min(var) + 1).unwrap_or(0))
+                i128::from(state.min(var))
+                    - i128::from(state.next_value(var, state.min(var) + 1).unwrap_or(0))
             }),
             VarChoice::DomWDeg => least(&|at, var| {
-                (size(var) << 40) / (1 + self.degrees[at] as i128 + i128::from(engine.failure_count(var)))
+                (size(var) << 40)
+                    / (1 + self.degrees[at] as i128 + i128::from(engine.failure_count(var)))
             }),
             VarChoice::Impact => least(&|at, _| -(1024.0 * self.impacts[at]) as i128),
             VarChoice::Random => open.clone().nth(random.usize(..open.clone().count())),
@@ -101,7 +130,10 @@ fn nth_value(state: &State, var: Var, mut rank: u64) -> i64 {
         Some(rest) => (rank = rest, None).1,
         None => Some(min.wrapping_add_unsigned(rank)),
     };
-    state.ranges(var).find_map(in_range).unwrap_or(state.max(var))
+    state
+        .ranges(var)
+        .find_map(in_range)
+        .unwrap_or(state.max(var))
 }
 
 /// A variable without a lower bound has no least value to start from. It is first given a bound near zero, which moves
@@ -113,7 +145,9 @@ fn confine(state: &State, x: Signed) -> Option<Atom> {
 
 fn choose_value(state: &State, var: Var, choice: ValueChoice, random: &mut fastrand::Rng) -> Atom {
     let first_end = match choice {
-        ValueChoice::Min | ValueChoice::Ascending | ValueChoice::Split | ValueChoice::Interval => Some(var.into()),
+        ValueChoice::Min | ValueChoice::Ascending | ValueChoice::Split | ValueChoice::Interval => {
+            Some(var.into())
+        }
         ValueChoice::Max | ValueChoice::ReverseSplit => Some(-Signed::from(var)),
         _ => None,
     };
@@ -122,15 +156,25 @@ fn choose_value(state: &State, var: Var, choice: ValueChoice, random: &mut fastr
     }
     let (min, max) = state.bounds(var);
     let twice_mean = i128::from(min) + i128::from(max);
-    let (lower_half, middle) = (var.at_most(twice_mean.div_euclid(2)), twice_mean.div_euclid(2) as i64);
+    let (lower_half, middle) = (
+        var.at_most(twice_mean.div_euclid(2)),
+        twice_mean.div_euclid(2) as i64,
+    );
     let median = || var.is(nth_value(state, var, (state.size(var) - 1) / 2));
     let mut any = || var.is(nth_value(state, var, random.u64(..state.size(var))));
     match choice {
         ValueChoice::Min | ValueChoice::Ascending => var.at_most(min),
         ValueChoice::Max => var.at_least(max),
         ValueChoice::Middle => {
-            let nearest = [state.previous_value(var, middle), state.next_value(var, middle + 1)].into_iter().flatten();
-            var.is(nearest.min_by_key(|&value| (2 * i128::from(value) - twice_mean).abs()).unwrap_or(min))
+            let nearest = [
+                state.previous_value(var, middle),
+                state.next_value(var, middle + 1),
+            ]
+            .into_iter()
+            .flatten();
+            var.is(nearest
+                .min_by_key(|&value| (2 * i128::from(value) - twice_mean).abs())
+                .unwrap_or(min))
         }
         ValueChoice::Median => median(),
         ValueChoice::Random => any(),
@@ -143,9 +187,11 @@ fn choose_value(state: &State, var: Var, choice: ValueChoice, random: &mut fastr
                 !lower_half
             }
         }
-        ValueChoice::Interval => {
-            state.ranges(var).next().filter(|range| range.1 < max).map_or(lower_half, |range| var.at_most(range.1))
-        }
+        ValueChoice::Interval => state
+            .ranges(var)
+            .next()
+            .filter(|range| range.1 < max)
+            .map_or(lower_half, |range| var.at_most(range.1)),
         ValueChoice::ExcludeMin => !var.at_most(min),
         ValueChoice::ExcludeMax => !var.at_least(max),
         ValueChoice::ExcludeMedian => !median(),

@@ -24,7 +24,11 @@ pub struct Labelling {
 
 impl Labelling {
     pub fn new(state: &mut State) -> Self {
-        Self { context: Vec::new(), choices: Vec::new(), settled: state.new_cell(0) }
+        Self {
+            context: Vec::new(),
+            choices: Vec::new(),
+            settled: state.new_cell(0),
+        }
     }
 
     /// The position of the oldest chosen variable that is not fixed, or `None` if a new one is to be chosen.
@@ -63,7 +67,11 @@ impl Labelling {
 
     /// Starts anew if an earlier phase has moved on to another branch.
     fn enter(&mut self, engine: &Engine) {
-        if !self.context.iter().all(|&decision| engine.state.is_true(decision)) {
+        if !self
+            .context
+            .iter()
+            .all(|&decision| engine.state.is_true(decision))
+        {
             self.forget();
         }
         if self.choices.is_empty() {
@@ -81,18 +89,34 @@ mod tests {
     /// The values of the output variables, in the order in which the solutions are found.
     fn solutions(text: &str) -> Vec<Vec<i64>> {
         let model = flatzinc::read(text.as_bytes()).unwrap().model;
-        let found = solve(&model, &Options { strict: true, ..Options::default() });
-        let outputs = |values: &Vec<i64>| model.outputs.iter().map(|output| values[output.vars[0].index()]).collect();
+        let found = solve(
+            &model,
+            &Options {
+                strict: true,
+                ..Options::default()
+            },
+        );
+        let outputs = |values: &Vec<i64>| {
+            model
+                .outputs
+                .iter()
+                .map(|output| values[output.vars[0].index()])
+                .collect()
+        };
         found.iter().map(outputs).collect()
     }
 
     /// Whether some variable rises through the list, with the same true of each part in which it has one value.
     fn is_labelling_order(solutions: &[Vec<i64>]) -> bool {
-        let [first, .., last] = solutions else { return true };
+        let [first, .., last] = solutions else {
+            return true;
+        };
         (0..first.len()).any(|var| {
             first[var] < last[var]
                 && solutions.is_sorted_by_key(|solution| solution[var])
-                && solutions.chunk_by(|a, b| a[var] == b[var]).all(is_labelling_order)
+                && solutions
+                    .chunk_by(|a, b| a[var] == b[var])
+                    .all(is_labelling_order)
         })
     }
 
@@ -100,9 +124,19 @@ mod tests {
 
     #[test]
     fn only_indomain_keeps_to_its_variable() {
-        let listed = |choice| solutions(&format!("{PAIR} solve :: int_search([x, y], smallest, {choice}) satisfy;"));
-        assert_eq!(listed("indomain"), [[1, 2], [1, 4], [3, 2], [3, 4], [5, 2], [5, 4]]);
-        assert_eq!(listed("indomain_min"), [[1, 2], [1, 4], [3, 2], [5, 2], [3, 4], [5, 4]]);
+        let listed = |choice| {
+            solutions(&format!(
+                "{PAIR} solve :: int_search([x, y], smallest, {choice}) satisfy;"
+            ))
+        };
+        assert_eq!(
+            listed("indomain"),
+            [[1, 2], [1, 4], [3, 2], [3, 4], [5, 2], [5, 4]]
+        );
+        assert_eq!(
+            listed("indomain_min"),
+            [[1, 2], [1, 4], [3, 2], [5, 2], [3, 4], [5, 4]]
+        );
     }
 
     #[test]
@@ -111,7 +145,10 @@ mod tests {
             "{PAIR} var 0..99: gain; constraint int_lin_eq([10, 1, -1], [x, y, gain], 0);
             solve :: int_search([y, x], smallest, indomain) maximize gain;"
         );
-        assert_eq!(solutions(&text), [[1, 2], [1, 4], [3, 2], [3, 4], [5, 2], [5, 4]]);
+        assert_eq!(
+            solutions(&text),
+            [[1, 2], [1, 4], [3, 2], [3, 4], [5, 2], [5, 4]]
+        );
     }
 
     #[test]
@@ -129,13 +166,21 @@ mod tests {
     fn random_constraints(rng: &mut fastrand::Rng, names: &[&str]) -> String {
         let mut text = String::new();
         for name in names {
-            text += &format!("var {}..{}: {name} :: output_var;", rng.i64(0..2), rng.i64(3..5));
+            text += &format!(
+                "var {}..{}: {name} :: output_var;",
+                rng.i64(0..2),
+                rng.i64(3..5)
+            );
         }
         for _ in 0..rng.usize(15..45) {
             let mut shuffled = names.to_vec();
             rng.shuffle(&mut shuffled);
             let vars = shuffled[..3].join(", ");
-            text += &format!("constraint int_lin_ne([1, -1, {}], [{vars}], {});", rng.i64(-1..2), rng.i64(-2..3));
+            text += &format!(
+                "constraint int_lin_ne([1, -1, {}], [{vars}], {});",
+                rng.i64(-1..2),
+                rng.i64(-2..3)
+            );
         }
         text
     }
@@ -146,13 +191,29 @@ mod tests {
             let names = ["a", "b", "c", "d", "e", "f"];
             let vars = names.join(", ");
             let mut model = random_constraints(rng, &names);
-            model += &format!("var int: gain; constraint int_lin_eq([9, 7, 5, 3, 2, 1, -1], [{vars}, gain], 0);");
-            let var_choice = rng.choice(["smallest", "largest", "anti_first_fail", "dom_w_deg", "random"]).unwrap();
+            model += &format!(
+                "var int: gain; constraint int_lin_eq([9, 7, 5, 3, 2, 1, -1], [{vars}, gain], 0);"
+            );
+            let var_choice = rng
+                .choice([
+                    "smallest",
+                    "largest",
+                    "anti_first_fail",
+                    "dom_w_deg",
+                    "random",
+                ])
+                .unwrap();
             let search = format!("solve :: int_search([{vars}], {var_choice}, indomain)");
             let listed = solutions(&format!("{model} {search} satisfy;"));
             assert!(is_labelling_order(&listed), "{model} {search}");
-            assert_eq!(listed.len(), solutions(&format!("{model} solve satisfy;")).len());
-            assert!(is_labelling_order(&solutions(&format!("{model} {search} maximize gain;"))), "{model} {search}");
+            assert_eq!(
+                listed.len(),
+                solutions(&format!("{model} solve satisfy;")).len()
+            );
+            assert!(
+                is_labelling_order(&solutions(&format!("{model} {search} maximize gain;"))),
+                "{model} {search}"
+            );
         });
     }
 }

@@ -54,42 +54,89 @@ impl Branchers {
         let (model, mut annotated) = (&presolved.model, Vec::new());
         for phase in &model.annotations.phases {
             let (vars, var_choice, value_choice) = match phase {
-                Phase::Vars { vars, var_choice, value_choice } => (vars, *var_choice, *value_choice),
+                Phase::Vars {
+                    vars,
+                    var_choice,
+                    value_choice,
+                } => (vars, *var_choice, *value_choice),
                 Phase::Circuit { succ, branching } => {
-                    if let Some(route) = presolved.routes.iter().position(|route| route.circuit.succ == *succ) {
+                    if let Some(route) = presolved
+                        .routes
+                        .iter()
+                        .position(|route| route.circuit.succ == *succ)
+                    {
                         annotated.push(Stage::Arcs(routes[route].brancher(*branching)));
                         continue;
                     }
                     (succ, VarChoice::FirstFail, ValueChoice::Min)
                 }
-                Phase::Sets { flags, members, var_choice, value_choice } => {
-                    let degrees: Vec<usize> = flags.iter().map(|&flag| presolved.usage.of_var(flag).len()).collect();
+                Phase::Sets {
+                    flags,
+                    members,
+                    var_choice,
+                    value_choice,
+                } => {
+                    let degrees: Vec<usize> = flags
+                        .iter()
+                        .map(|&flag| presolved.usage.of_var(flag).len())
+                        .collect();
                     let flags = posted.vars(engine, flags)?;
                     let choices = (*var_choice, *value_choice);
-                    annotated.push(Stage::Sets(SetPhase::new(&flags, &degrees, members, choices, &mut engine.state)));
+                    annotated.push(Stage::Sets(SetPhase::new(
+                        &flags,
+                        &degrees,
+                        members,
+                        choices,
+                        &mut engine.state,
+                    )));
                     continue;
                 }
             };
-            let degrees = vars.iter().map(|&var| presolved.usage.of_var(var).len()).collect();
+            let degrees = vars
+                .iter()
+                .map(|&var| presolved.usage.of_var(var).len())
+                .collect();
             let vars = posted.vars(engine, vars)?;
-            annotated.push(Stage::Vars(VarPhase::new(vars, degrees, var_choice, value_choice, &mut engine.state)));
+            annotated.push(Stage::Vars(VarPhase::new(
+                vars,
+                degrees,
+                var_choice,
+                value_choice,
+                &mut engine.state,
+            )));
         }
         let mut guided_first: Vec<&PostedRoute> = routes.iter().collect();
         guided_first.sort_by_key(|route| !route.is_guided());
-        let arcs = guided_first.into_iter().map(|route| route.brancher(branching)).collect();
-        Ok(Self { annotated, arcs, completion, random: fastrand::Rng::with_seed(seed) })
+        let arcs = guided_first
+            .into_iter()
+            .map(|route| route.brancher(branching))
+            .collect();
+        Ok(Self {
+            annotated,
+            arcs,
+            completion,
+            random: fastrand::Rng::with_seed(seed),
+        })
     }
 
     /// `None` once every variable is fixed. `incumbent` is the solution to lean towards.
-    pub fn choose(&mut self, engine: &mut Engine, style: Style, incumbent: Option<&[i64]>) -> Option<Atom> {
+    pub fn choose(
+        &mut self,
+        engine: &mut Engine,
+        style: Style,
+        incumbent: Option<&[i64]>,
+    ) -> Option<Atom> {
         let own = match style {
             Style::Annotated => None,
             Style::Arcs => self.choose_arc(engine),
-            Style::Path => {
-                self.arcs.iter().find_map(|brancher| brancher.extend_path(&mut engine.state, &mut self.random))
-            }
+            Style::Path => self
+                .arcs
+                .iter()
+                .find_map(|brancher| brancher.extend_path(&mut engine.state, &mut self.random)),
             Style::Objective => self.completion.halve_objective(&engine.state),
-            Style::Activity => engine.most_active().map(|atom| lean(engine, atom, incumbent)),
+            Style::Activity => engine
+                .most_active()
+                .map(|atom| lean(engine, atom, incumbent)),
         };
         own.or_else(|| self.follow_annotations(engine))
             .or_else(|| self.choose_arc(engine))
@@ -106,7 +153,9 @@ impl Branchers {
     }
 
     fn choose_arc(&mut self, engine: &mut Engine) -> Option<Atom> {
-        self.arcs.iter_mut().find_map(|brancher| brancher.choose(&mut engine.state))
+        self.arcs
+            .iter_mut()
+            .find_map(|brancher| brancher.choose(&mut engine.state))
     }
 
     fn follow_annotations(&mut self, engine: &mut Engine) -> Option<Atom> {
@@ -120,7 +169,9 @@ impl Branchers {
 
 /// The atom or its negation, whichever the incumbent agrees with. Rather than remove one value, it takes the incumbent's.
 fn lean(engine: &Engine, atom: Atom, incumbent: Option<&[i64]>) -> Atom {
-    let Some(&value) = incumbent.and_then(|values| values.get(atom.var.index())) else { return atom };
+    let Some(&value) = incumbent.and_then(|values| values.get(atom.var.index())) else {
+        return atom;
+    };
     match atom.op {
         Op::Eq | Op::Ne if engine.state.contains(atom.var, value) => atom.var.is(value),
         Op::Eq | Op::Ne => atom,

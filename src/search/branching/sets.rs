@@ -23,7 +23,10 @@ struct Set {
 
 impl Set {
     fn open(&self, state: &State) -> impl DoubleEndedIterator<Item = Member> {
-        self.members.iter().copied().filter(|member| !state.is_fixed(member.is_in))
+        self.members
+            .iter()
+            .copied()
+            .filter(|member| !state.is_fixed(member.is_in))
     }
 
     fn is_open(&self, state: &State) -> bool {
@@ -52,23 +55,45 @@ impl SetPhase {
     ) -> Self {
         let (mut flags, mut degrees) = (flags.iter(), degrees.iter());
         let sets = members.iter().map(|values| Set {
-            members: values.iter().zip(&mut flags).map(|(&value, &is_in)| Member { value, is_in }).collect(),
+            members: values
+                .iter()
+                .zip(&mut flags)
+                .map(|(&value, &is_in)| Member { value, is_in })
+                .collect(),
             degree: degrees.by_ref().take(values.len()).sum::<usize>() as i128,
             impact: 0.0,
         });
-        Self { sets: sets.collect(), var_choice, value_choice, done: state.new_cell(0), measured: None }
+        Self {
+            sets: sets.collect(),
+            var_choice,
+            value_choice,
+            done: state.new_cell(0),
+            measured: None,
+        }
     }
 
     pub fn choose(&mut self, engine: &mut Engine, random: &mut fastrand::Rng) -> Option<Atom> {
         if let Some((at, changes)) = self.measured.take() {
-            self.sets[at].impact = 0.7 * self.sets[at].impact + 0.3 * (engine.state.changes() - changes) as f64;
+            self.sets[at].impact =
+                0.7 * self.sets[at].impact + 0.3 * (engine.state.changes() - changes) as f64;
         }
-        let first =
-            (engine.state.get(self.done) as usize..self.sets.len()).find(|&at| self.sets[at].is_open(&engine.state));
-        engine.state.set(self.done, first.unwrap_or(self.sets.len()) as i64);
+        let first = (engine.state.get(self.done) as usize..self.sets.len())
+            .find(|&at| self.sets[at].is_open(&engine.state));
+        engine
+            .state
+            .set(self.done, first.unwrap_or(self.sets.len()) as i64);
         let first = first?;
-        let candidates = first..if self.var_choice == VarChoice::InputOrder { first + 1 } else { self.sets.len() };
-        engine.state.spend(self.sets[candidates.clone()].iter().map(|set| set.members.len()).sum());
+        let candidates = first..if self.var_choice == VarChoice::InputOrder {
+            first + 1
+        } else {
+            self.sets.len()
+        };
+        engine.state.spend(
+            self.sets[candidates.clone()]
+                .iter()
+                .map(|set| set.members.len())
+                .sum(),
+        );
         // Ties go to the first.
         let at = candidates
             .filter(|&at| self.sets[at].is_open(&engine.state))
@@ -81,7 +106,9 @@ impl SetPhase {
 
 /// The open set of the least rank is chosen.
 fn rank(set: &Set, choice: VarChoice, engine: &Engine, random: &mut fastrand::Rng) -> i128 {
-    let mut values = set.open(&engine.state).map(|member| i128::from(member.value));
+    let mut values = set
+        .open(&engine.state)
+        .map(|member| i128::from(member.value));
     let size = || set.open(&engine.state).count() as i128;
     match choice {
         VarChoice::InputOrder => 0,
@@ -91,9 +118,16 @@ fn rank(set: &Set, choice: VarChoice, engine: &Engine, random: &mut fastrand::Rn
         VarChoice::Largest => -values.next_back().unwrap_or(0),
         VarChoice::Occurrence => -set.degree,
         VarChoice::MostConstrained => (size() << 32) - set.degree,
-        VarChoice::MaxRegret => values.next().zip(values.next()).map_or(0, |(least, second)| least - second),
+        VarChoice::MaxRegret => values
+            .next()
+            .zip(values.next())
+            .map_or(0, |(least, second)| least - second),
         VarChoice::DomWDeg => {
-            let failures: i128 = set.members.iter().map(|member| i128::from(engine.failure_count(member.is_in))).sum();
+            let failures: i128 = set
+                .members
+                .iter()
+                .map(|member| i128::from(engine.failure_count(member.is_in)))
+                .sum();
             (size() << 40) / (1 + set.degree + failures)
         }
         VarChoice::Impact => -(1024.0 * set.impact) as i128,
@@ -111,12 +145,22 @@ fn decide(open: &[Member], choice: ValueChoice, random: &mut fastrand::Rng) -> A
         Random | ExcludeRandom => open[random.usize(..open.len())],
         Middle => {
             let twice_mean = i128::from(least.value) + i128::from(greatest.value);
-            *open.iter().min_by_key(|member| (2 * i128::from(member.value) - twice_mean).abs()).unwrap_or(&least)
+            *open
+                .iter()
+                .min_by_key(|member| (2 * i128::from(member.value) - twice_mean).abs())
+                .unwrap_or(&least)
         }
         SplitRandom if random.bool() => greatest,
         // One decision cannot halve a set's domain, so a split starts at the end that it prefers.
         _ => least,
     };
-    let is_left_out = matches!(choice, ExcludeMin | ExcludeMax | ExcludeMedian | ExcludeRandom);
-    if is_left_out { member.is_in.at_most(0) } else { member.is_in.at_least(1) }
+    let is_left_out = matches!(
+        choice,
+        ExcludeMin | ExcludeMax | ExcludeMedian | ExcludeRandom
+    );
+    if is_left_out {
+        member.is_in.at_most(0)
+    } else {
+        member.is_in.at_least(1)
+    }
 }

@@ -53,14 +53,20 @@ impl<'a> Annotated<'a> {
         leaping: Option<Signed>,
         seed: u64,
     ) -> Self {
-        let restarts = restarts.unwrap_or(if reconstruct.is_some() { Restarts::Luby(250) } else { Restarts::Never });
-        let help = neighbourhoods.filter(|_| restarts == Restarts::Never).map(|neighbourhoods| Help {
-            neighbourhoods,
-            spent: 0,
-            runs: 0,
-            started_at: None,
-            path: Vec::new(),
+        let restarts = restarts.unwrap_or(if reconstruct.is_some() {
+            Restarts::Luby(250)
+        } else {
+            Restarts::Never
         });
+        let help = neighbourhoods
+            .filter(|_| restarts == Restarts::Never)
+            .map(|neighbourhoods| Help {
+                neighbourhoods,
+                spent: 0,
+                runs: 0,
+                started_at: None,
+                path: Vec::new(),
+            });
         Self {
             help,
             restarts,
@@ -83,7 +89,11 @@ impl Help<'_> {
             return Episode::in_neighbourhood(self.neighbourhoods.choose(&best.values), self.runs);
         }
         let start = Start::Follow(std::mem::take(&mut self.path));
-        Episode { start, max_work: HEAD_START.max(work / 4), ..Episode::unlimited(Style::Annotated) }
+        Episode {
+            start,
+            max_work: HEAD_START.max(work / 4),
+            ..Episode::unlimited(Style::Annotated)
+        }
     }
 
     fn record(&mut self, engine: &Engine, end: End) {
@@ -97,13 +107,24 @@ impl Help<'_> {
 }
 
 impl Strategy for Annotated<'_> {
-    fn plan(&mut self, engine: &Engine, incumbent: Option<&Incumbent>, is_idle: bool) -> Option<Episode> {
+    fn plan(
+        &mut self,
+        engine: &Engine,
+        incumbent: Option<&Incumbent>,
+        is_idle: bool,
+    ) -> Option<Episode> {
         let leaping = self.leaping.zip(incumbent).filter(|_| !is_idle);
-        let goal = leaping.and_then(|(objective, best)| self.leaps.goal(&engine.state, objective, best));
+        let goal =
+            leaping.and_then(|(objective, best)| self.leaps.goal(&engine.state, objective, best));
         self.is_in_leap = goal.is_some();
         if self.is_in_leap {
-            let max_failures = FAILURES_PER_LEAP + engine.state.conflicts() / u64::from(self.leaps.streak());
-            return Some(Episode { goal, max_failures, ..Episode::unlimited(Style::Annotated) });
+            let max_failures =
+                FAILURES_PER_LEAP + engine.state.conflicts() / u64::from(self.leaps.streak());
+            return Some(Episode {
+                goal,
+                max_failures,
+                ..Episode::unlimited(Style::Annotated)
+            });
         }
         if let Some((help, best)) = self.help.as_mut().zip(incumbent) {
             return Some(help.plan(engine.state.work(), best, is_idle));
@@ -113,10 +134,14 @@ impl Strategy for Annotated<'_> {
             Restarts::Constant(scale) => scale,
             Restarts::Linear(scale) => scale.saturating_mul(self.runs),
             Restarts::Luby(scale) => scale.saturating_mul(luby(self.runs)),
-            Restarts::Geometric { base, scale } => (scale as f64 * base.powf((self.runs - 1) as f64)).max(1.0) as u64,
+            Restarts::Geometric { base, scale } => {
+                (scale as f64 * base.powf((self.runs - 1) as f64)).max(1.0) as u64
+            }
         };
         let start = match (incumbent, &self.reconstruct) {
-            (Some(best), Some((vars, percent))) if is_idle || !self.runs.is_multiple_of(RUNS_PER_FREE_RUN) => {
+            (Some(best), Some((vars, percent)))
+                if is_idle || !self.runs.is_multiple_of(RUNS_PER_FREE_RUN) =>
+            {
                 Start::Pin(
                     vars.iter()
                         .filter(|_| self.random.u32(..100) < *percent)
@@ -128,7 +153,11 @@ impl Strategy for Annotated<'_> {
             (None, _) => Start::Follow(self.warm_start.clone()),
             _ => Start::Follow(Vec::new()),
         };
-        Some(Episode { start, max_failures, ..Episode::unlimited(Style::Annotated) })
+        Some(Episode {
+            start,
+            max_failures,
+            ..Episode::unlimited(Style::Annotated)
+        })
     }
 
     fn record(&mut self, engine: &Engine, end: End) {
@@ -136,7 +165,9 @@ impl Strategy for Annotated<'_> {
         if self.is_in_leap {
             return;
         }
-        self.help.iter_mut().for_each(|help| help.record(engine, end));
+        self.help
+            .iter_mut()
+            .for_each(|help| help.record(engine, end));
         self.runs += u64::from(matches!(end, End::OutOfBudget | End::Refuted));
     }
 }

@@ -80,7 +80,13 @@ pub struct Free<'a> {
 
 impl<'a> Free<'a> {
     pub fn new(portfolio: Portfolio<'a>) -> Self {
-        let Portfolio { has_annotations, has_circuit, is_guided, arcs_only, .. } = portfolio;
+        let Portfolio {
+            has_annotations,
+            has_circuit,
+            is_guided,
+            arcs_only,
+            ..
+        } = portfolio;
         let when = |condition: bool, share: f64| if condition { share } else { 0.0 };
         let is_forced_sparse = portfolio.sparsifier.is_some_and(|sparsifier| sparsifier.2);
         let climbs = is_guided && !portfolio.trusts_heuristic;
@@ -89,11 +95,21 @@ impl<'a> Free<'a> {
         let ways = [
             (
                 Way::Sparse,
-                when(portfolio.sparsifier.is_some(), if is_forced_sparse { 1e9 } else { 0.15 }),
+                when(
+                    portfolio.sparsifier.is_some(),
+                    if is_forced_sparse { 1e9 } else { 0.15 },
+                ),
                 when(!is_forced_sparse, LATE_START),
             ),
             (Way::Path, when(portfolio.builds_paths, 0.3), 0.0),
-            (Way::Annotated, when(has_annotations && !arcs_only, if is_guided { 0.15 } else { 0.5 }), 0.0),
+            (
+                Way::Annotated,
+                when(
+                    has_annotations && !arcs_only,
+                    if is_guided { 0.15 } else { 0.5 },
+                ),
+                0.0,
+            ),
             (
                 Way::Arcs,
                 if climbs {
@@ -105,17 +121,42 @@ impl<'a> Free<'a> {
                 },
                 0.0,
             ),
-            (Way::Activity, when(!arcs_only, if is_guided { 0.3 } else { 1.0 }), 0.0),
+            (
+                Way::Activity,
+                when(!arcs_only, if is_guided { 0.3 } else { 1.0 }),
+                0.0,
+            ),
             (Way::QuickActivity, when(is_guided && !arcs_only, 0.3), 0.0),
-            (Way::Neighbourhood, when(portfolio.neighbourhoods.is_some(), 0.5), 0.0),
-            (Way::RaiseBound, when(portfolio.objective.is_some(), raising_share), when(!raises_early, LATE_START)),
+            (
+                Way::Neighbourhood,
+                when(portfolio.neighbourhoods.is_some(), 0.5),
+                0.0,
+            ),
+            (
+                Way::RaiseBound,
+                when(portfolio.objective.is_some(), raising_share),
+                when(!raises_early, LATE_START),
+            ),
         ];
         let arms = ways
             .into_iter()
             .filter(|way| way.1 > 0.0)
-            .map(|(way, share, clock)| Arm { way, share, clock, episodes: 0, path: Vec::new() })
+            .map(|(way, share, clock)| Arm {
+                way,
+                share,
+                clock,
+                episodes: 0,
+                path: Vec::new(),
+            })
             .collect();
-        Self { portfolio, arms, current: 0, started_at: 0, leaps: Leaps::default(), raise: (0.0, None) }
+        Self {
+            portfolio,
+            arms,
+            current: 0,
+            started_at: 0,
+            leaps: Leaps::default(),
+            raise: (0.0, None),
+        }
     }
 
     fn is_ready(&self, way: Way, engine: &Engine, has_incumbent: bool, is_idle: bool) -> bool {
@@ -125,71 +166,117 @@ impl<'a> Free<'a> {
             Way::RaiseBound => {
                 (has_incumbent || self.portfolio.is_guided)
                     && !is_idle
-                    && self.portfolio.objective.is_some_and(|objective| !engine.state.is_fixed(objective.var))
+                    && self
+                        .portfolio
+                        .objective
+                        .is_some_and(|objective| !engine.state.is_fixed(objective.var))
             }
             Way::Sparse if self.leaps.are_on() && self.leaps.streak() > MAX_SPARSE_STREAK => false,
-            Way::Sparse => {
-                self.portfolio.sparsifier.is_some_and(|(var, kept, _)| !is_idle && kept < engine.state.max(var))
-            }
+            Way::Sparse => self
+                .portfolio
+                .sparsifier
+                .is_some_and(|(var, kept, _)| !is_idle && kept < engine.state.max(var)),
             _ => !is_idle,
         }
     }
 }
 
 impl Strategy for Free<'_> {
-    fn plan(&mut self, engine: &Engine, incumbent: Option<&Incumbent>, is_idle: bool) -> Option<Episode> {
-        let ready =
-            (0..self.arms.len()).filter(|&at| self.is_ready(self.arms[at].way, engine, incumbent.is_some(), is_idle));
+    fn plan(
+        &mut self,
+        engine: &Engine,
+        incumbent: Option<&Incumbent>,
+        is_idle: bool,
+    ) -> Option<Episode> {
+        let ready = (0..self.arms.len())
+            .filter(|&at| self.is_ready(self.arms[at].way, engine, incumbent.is_some(), is_idle));
         self.current = ready.min_by(|&a, &b| self.arms[a].clock.total_cmp(&self.arms[b].clock))?;
         // A way that had to wait has no claim to the time that has passed.
         let now = self.arms[self.current].clock;
-        self.arms.iter_mut().for_each(|arm| arm.clock = arm.clock.max(now));
+        self.arms
+            .iter_mut()
+            .for_each(|arm| arm.clock = arm.clock.max(now));
         self.started_at = engine.state.work();
         let (arm, portfolio) = (&mut self.arms[self.current], &mut self.portfolio);
-        let proving_style = if portfolio.is_guided || portfolio.arcs_only { Style::Arcs } else { Style::Activity };
+        let proving_style = if portfolio.is_guided || portfolio.arcs_only {
+            Style::Arcs
+        } else {
+            Style::Activity
+        };
         let descent = MIN_DESCENT.max((arm.clock * arm.share.min(1.0) / 3.0) as u64);
         let by_failures = |style| Episode {
             max_failures: FAILURES_PER_RESTART * luby(arm.episodes + 1),
             max_work: 4 * descent,
             ..Episode::unlimited(style)
         };
-        let by_work = |goal| Episode { goal, max_work: descent, ..Episode::unlimited(proving_style) };
+        let by_work = |goal| Episode {
+            goal,
+            max_work: descent,
+            ..Episode::unlimited(proving_style)
+        };
         let mut episode = match arm.way {
             Way::Annotated => by_failures(Style::Annotated),
-            Way::Path => Episode { lowest: Priority::Structure, ..by_failures(Style::Path) },
+            Way::Path => Episode {
+                lowest: Priority::Structure,
+                ..by_failures(Style::Path)
+            },
             Way::Activity => by_failures(Style::Activity),
-            Way::QuickActivity => Episode { lowest: Priority::Structure, ..by_failures(Style::Activity) },
-            Way::Arcs => Episode { style: Style::Arcs, ..by_work(None) },
+            Way::QuickActivity => Episode {
+                lowest: Priority::Structure,
+                ..by_failures(Style::Activity)
+            },
+            Way::Arcs => Episode {
+                style: Style::Arcs,
+                ..by_work(None)
+            },
             Way::Sparse => by_work(portfolio.sparsifier.map(|(var, kept, _)| var.at_most(kept))),
             Way::RaiseBound => by_work(portfolio.objective.map(|objective| {
                 let (min, max) = (engine.state.min(objective), engine.state.max(objective));
                 let (step, goal) = &mut self.raise;
-                *step = step.max(FIRST_RAISE * (min as f64).abs()).max(1.0).min(max.abs_diff(min) as f64 / 3.0);
+                *step = step
+                    .max(FIRST_RAISE * (min as f64).abs())
+                    .max(1.0)
+                    .min(max.abs_diff(min) as f64 / 3.0);
                 *goal = goal.filter(|&goal| engine.state.is_open(goal));
                 *goal.get_or_insert(objective.at_most(i128::from(min) + *step as i128))
             })),
-            Way::Neighbourhood => {
-                Episode::in_neighbourhood(portfolio.neighbourhoods.as_mut()?.choose(&incumbent?.values), arm.episodes)
-            }
+            Way::Neighbourhood => Episode::in_neighbourhood(
+                portfolio
+                    .neighbourhoods
+                    .as_mut()?
+                    .choose(&incumbent?.values),
+                arm.episodes,
+            ),
         };
         // Only a decision that raises the bound on both sides leaves halves that are easier than the whole.
         episode.may_split = !portfolio.is_guided || arm.way == Way::Arcs;
         if arm.way != Way::Neighbourhood {
             let is_first = incumbent.is_none() && arm.path.is_empty() && arm.episodes % 4 == 0;
-            episode.start =
-                Start::Follow(if is_first { portfolio.warm_start.clone() } else { std::mem::take(&mut arm.path) });
+            episode.start = Start::Follow(if is_first {
+                portfolio.warm_start.clone()
+            } else {
+                std::mem::take(&mut arm.path)
+            });
         }
-        if let Some((objective, best)) = portfolio.objective.zip(incumbent).filter(|_| episode.goal.is_none()) {
+        if let Some((objective, best)) = portfolio
+            .objective
+            .zip(incumbent)
+            .filter(|_| episode.goal.is_none())
+        {
             episode.goal = self.leaps.goal(&engine.state, objective, best);
         }
         Some(episode)
     }
 
     fn record(&mut self, engine: &Engine, end: End) {
-        let (arm, work) = (&mut self.arms[self.current], engine.state.work() - self.started_at + 1_000);
+        let (arm, work) = (
+            &mut self.arms[self.current],
+            engine.state.work() - self.started_at + 1_000,
+        );
         arm.clock += work as f64 / arm.share;
         arm.episodes += u64::from(end == End::OutOfBudget || arm.way == Way::Neighbourhood);
-        if matches!(arm.way, Way::Arcs | Way::Sparse | Way::RaiseBound) && !matches!(end, End::Refuted | End::CubeDone)
+        if matches!(arm.way, Way::Arcs | Way::Sparse | Way::RaiseBound)
+            && !matches!(end, End::Refuted | End::CubeDone)
         {
             arm.path = engine.decisions().collect();
         }
@@ -200,13 +287,21 @@ impl Strategy for Free<'_> {
                 } else {
                     (arm.share * 0.995).max(0.15)
                 };
-                self.portfolio.neighbourhoods.iter_mut().for_each(|neighbourhoods| neighbourhoods.record(end));
+                self.portfolio
+                    .neighbourhoods
+                    .iter_mut()
+                    .for_each(|neighbourhoods| neighbourhoods.record(end));
             }
-            (Way::Sparse, End::Refuted) => {
-                self.portfolio.sparsifier.iter_mut().for_each(|sparsifier| sparsifier.1 *= 2)
-            }
+            (Way::Sparse, End::Refuted) => self
+                .portfolio
+                .sparsifier
+                .iter_mut()
+                .for_each(|sparsifier| sparsifier.1 *= 2),
             (Way::RaiseBound, End::Refuted) => {
-                self.raise = (self.raise.0 * if work < MIN_DESCENT { 2.0 } else { 1.2 }, None);
+                self.raise = (
+                    self.raise.0 * if work < MIN_DESCENT { 2.0 } else { 1.2 },
+                    None,
+                );
                 arm.path.clear();
                 if self.portfolio.trusts_heuristic {
                     arm.share = (arm.share / 4.0).max(MIN_RAISING_SHARE);
@@ -214,6 +309,7 @@ impl Strategy for Free<'_> {
             }
             _ => {}
         }
-        self.leaps.record(end, matches!(arm.way, Way::RaiseBound | Way::Sparse));
+        self.leaps
+            .record(end, matches!(arm.way, Way::RaiseBound | Way::Sparse));
     }
 }

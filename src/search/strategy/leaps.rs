@@ -31,14 +31,19 @@ impl Leaps {
     pub fn goal(&self, state: &State, objective: Signed, best: &Incumbent) -> Option<Atom> {
         let cost = i128::from(best.cost);
         let halfway = (cost + i128::from(state.min(objective))) >> 1;
-        self.are_on().then(|| objective.at_most(halfway.max(cost - i128::from(self.length))))
+        self.are_on()
+            .then(|| objective.at_most(halfway.max(cost - i128::from(self.length))))
     }
 
     /// `had_own_goal`: the episode had a goal that was no leap, so its refutation says nothing about the leap.
     pub fn record(&mut self, end: End, had_own_goal: bool) {
         match end {
             End::Solution => {
-                self.length = if self.streak >= STREAK_BEFORE_LEAPS { self.length.max(1).saturating_mul(2) } else { 0 };
+                self.length = if self.streak >= STREAK_BEFORE_LEAPS {
+                    self.length.max(1).saturating_mul(2)
+                } else {
+                    0
+                };
                 self.streak = self.streak.saturating_add(1);
             }
             End::Refuted if self.are_on() && !had_own_goal => self.length /= SHORTENING,

@@ -13,7 +13,12 @@ use crate::engine::Engine;
 
 pub trait Strategy {
     /// The engine is at the root. `is_idle`: the worker has no cube, so only an incomplete episode is of use.
-    fn plan(&mut self, engine: &Engine, incumbent: Option<&Incumbent>, is_idle: bool) -> Option<Episode>;
+    fn plan(
+        &mut self,
+        engine: &Engine,
+        incumbent: Option<&Incumbent>,
+        is_idle: bool,
+    ) -> Option<Episode>;
 
     /// The engine is where the episode ended.
     fn record(&mut self, engine: &Engine, end: End);
@@ -31,6 +36,9 @@ fn luby(mut index: u64) -> u64 {
 mod tests {
     #[test]
     fn luby_starts_as_published() {
-        assert_eq!((1..=15).map(super::luby).collect::<Vec<_>>(), [1, 1, 2, 1, 1, 2, 4, 1, 1, 2, 1, 1, 2, 4, 8]);
+        assert_eq!(
+            (1..=15).map(super::luby).collect::<Vec<_>>(),
+            [1, 1, 2, 1, 1, 2, 4, 1, 1, 2, 1, 1, 2, 4, 8]
+        );
     }
 }

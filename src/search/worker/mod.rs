@@ -68,7 +68,12 @@ pub struct Worker<'a> {
 }
 
 impl<'a> Worker<'a> {
-    pub fn run(presolved: &'a Presolved, options: &'a Options, board: &'a Board<'a>, number: usize) {
+    pub fn run(
+        presolved: &'a Presolved,
+        options: &'a Options,
+        board: &'a Board<'a>,
+        number: usize,
+    ) {
         match Self::new(presolved, options, board, number) {
             Ok((worker, mut strategy)) => worker.finish(&mut *strategy),
             Err(Conflict) => board.complete(),
@@ -96,7 +101,9 @@ impl<'a> Worker<'a> {
             if self.cube.is_none() {
                 self.adopt_cube(false)?;
             }
-            let Some(episode) = strategy.plan(&self.engine, self.incumbent.as_deref(), self.cube.is_none()) else {
+            let Some(episode) =
+                strategy.plan(&self.engine, self.incumbent.as_deref(), self.cube.is_none())
+            else {
                 if self.helpers.grant(IDLE_TURN) {
                     self.run_helpers(Priority::Last)?
                 } else {
@@ -133,9 +140,13 @@ impl<'a> Worker<'a> {
             self.describe_root();
             self.run_helpers(Priority::Last)?;
             if self.board.has_begun() {
-                self.routes.iter().for_each(|route| route.guide.wants_root.set(false));
+                self.routes
+                    .iter()
+                    .for_each(|route| route.guide.wants_root.set(false));
             }
-            self.routes.iter().for_each(|route| route.guide.root_turn.set(true));
+            self.routes
+                .iter()
+                .for_each(|route| route.guide.root_turn.set(true));
             if !self.routes.iter().any(|route| route.guide.wants_root.get()) {
                 self.describe_root();
                 self.note_root();
@@ -148,7 +159,10 @@ impl<'a> Worker<'a> {
     fn serve_provers(&mut self) -> Result<(), Halt> {
         while self.helpers.may_prove() {
             self.helpers.grant(IDLE_TURN);
-            if self.helpers.take_turn(&self.engine.state, self.incumbent.as_ref().map(|best| &best.values[..])) {
+            if self.helpers.take_turn(
+                &self.engine.state,
+                self.incumbent.as_ref().map(|best| &best.values[..]),
+            ) {
                 self.exchange.make_due();
                 self.settle(Priority::Structure)?;
             }
@@ -157,7 +171,10 @@ impl<'a> Worker<'a> {
     }
 
     fn run_helpers(&mut self, lowest: Priority) -> Result<(), Halt> {
-        while self.helpers.take_turn(&self.engine.state, self.incumbent.as_ref().map(|best| &best.values[..])) {
+        while self.helpers.take_turn(
+            &self.engine.state,
+            self.incumbent.as_ref().map(|best| &best.values[..]),
+        ) {
             self.settle(lowest)?;
         }
         Ok(())
@@ -167,7 +184,8 @@ impl<'a> Worker<'a> {
     fn settle(&mut self, lowest: Priority) -> Result<(), Halt> {
         while let Some((helper, proposal)) = self.helpers.proposals.pop() {
             let source = self.helpers.name(helper);
-            let is_accepted = self.try_proposal(source, Start::Assume(proposal.clone()), Style::Annotated)?;
+            let is_accepted =
+                self.try_proposal(source, Start::Assume(proposal.clone()), Style::Annotated)?;
             self.helpers.record(helper, is_accepted);
             // A tour that breaks a side constraint is still a good start: the engine keeps those of its arcs that fit.
             if !is_accepted && self.board.solutions() == 0 {
@@ -175,15 +193,26 @@ impl<'a> Worker<'a> {
             }
         }
         if let Some(arcs) = self.unpolished.take() {
-            self.try_proposal("polishing the last one", Start::Assume(arcs), Style::Objective)?;
+            self.try_proposal(
+                "polishing the last one",
+                Start::Assume(arcs),
+                Style::Objective,
+            )?;
         }
         self.engine.restart()?;
-        std::mem::take(&mut self.helpers.facts).into_iter().try_for_each(|fact| self.engine.require(fact))?;
+        std::mem::take(&mut self.helpers.facts)
+            .into_iter()
+            .try_for_each(|fact| self.engine.require(fact))?;
         self.update_root(lowest)
     }
 
     /// Says whether it led to a solution.
-    fn try_proposal(&mut self, source: &'static str, start: Start, style: Style) -> Result<bool, Halt> {
+    fn try_proposal(
+        &mut self,
+        source: &'static str,
+        start: Start,
+        style: Style,
+    ) -> Result<bool, Halt> {
         self.update_root(Priority::Structure)?;
         let end = self.explore(Episode {
             source,
@@ -206,15 +235,22 @@ impl<'a> Worker<'a> {
         self.exchange_facts()?;
         self.exchange_lessons()?;
         if self.known_solutions != self.board.solutions() {
-            (self.known_solutions, self.incumbent) = (self.board.solutions(), self.board.incumbent());
+            (self.known_solutions, self.incumbent) =
+                (self.board.solutions(), self.board.incumbent());
         }
         if let Some((objective, best)) = self.objective.zip(self.incumbent.as_ref()) {
             #[cfg(test)]
-            self.engine.state.witnesses.retain(|witness| objective.apply(witness[objective.var.index()]) < best.cost);
-            self.engine.require(objective.at_most(i128::from(best.cost) - 1))?;
+            self.engine
+                .state
+                .witnesses
+                .retain(|witness| objective.apply(witness[objective.var.index()]) < best.cost);
+            self.engine
+                .require(objective.at_most(i128::from(best.cost) - 1))?;
         }
         self.engine.propagate_up_to(lowest)?;
-        self.objective.iter().for_each(|&objective| self.board.raise_bound(self.engine.state.min(objective)));
+        self.objective
+            .iter()
+            .for_each(|&objective| self.board.raise_bound(self.engine.state.min(objective)));
         Ok(())
     }
 }

@@ -13,7 +13,9 @@ const MAX_EDGES_PER_NODE: usize = 30;
 
 impl Worker<'_> {
     pub(super) fn report_if_due(&mut self) {
-        if self.engine.state.work() >= self.reported_at + REPORT_INTERVAL + 200 * self.statistics.propagators {
+        if self.engine.state.work()
+            >= self.reported_at + REPORT_INTERVAL + 200 * self.statistics.propagators
+        {
             self.report();
         }
     }
@@ -28,10 +30,17 @@ impl Worker<'_> {
         statistics.nogoods = engine.nogoods();
         statistics.parts = self.helpers.parts().collect();
         for (name, effort) in engine.efforts().filter(|_| self.options.reports) {
-            let at = statistics.parts.iter().position(|part| part.name == name).unwrap_or_else(|| {
-                statistics.parts.push(Part { name, ..Part::default() });
-                statistics.parts.len() - 1
-            });
+            let at = statistics
+                .parts
+                .iter()
+                .position(|part| part.name == name)
+                .unwrap_or_else(|| {
+                    statistics.parts.push(Part {
+                        name,
+                        ..Part::default()
+                    });
+                    statistics.parts.len() - 1
+                });
             let part = &mut statistics.parts[at];
             (part.runs, part.prunings) = (part.runs + effort.runs, part.prunings + effort.prunings);
             (part.failures, part.time) = (part.failures + effort.failures, part.time + effort.time);
@@ -41,7 +50,9 @@ impl Worker<'_> {
 
     /// At the root.
     pub(super) fn describe_root(&mut self) {
-        self.statistics.root_bound = self.objective.map(|objective| objective.apply(self.engine.state.min(objective)));
+        self.statistics.root_bound = self
+            .objective
+            .map(|objective| objective.apply(self.engine.state.min(objective)));
         self.report();
         if self.options.shows_root && self.number == 0 {
             self.show_root();
@@ -51,8 +62,14 @@ impl Worker<'_> {
     /// Where the first bound has proved the incumbent optimal, no edge is left to show. A second engine then looks for
     /// tours that are as good, rather than better.
     pub(super) fn show_refuted_root(&self) -> Outcome {
-        let is_missing = self.options.shows_root && self.statistics.root_bound.is_none() && !self.routes.is_empty();
-        if let Some((objective, best)) = self.objective.zip(self.board.incumbent()).filter(|_| is_missing) {
+        let is_missing = self.options.shows_root
+            && self.statistics.root_bound.is_none()
+            && !self.routes.is_empty();
+        if let Some((objective, best)) = self
+            .objective
+            .zip(self.board.incumbent())
+            .filter(|_| is_missing)
+        {
             let (mut second, _) = Self::new(self.presolved, self.options, self.board, self.number)?;
             second.engine.require(objective.at_most(best.cost))?;
             second.engine.propagate_up_to(Priority::Last)?;
@@ -62,10 +79,17 @@ impl Worker<'_> {
     }
 
     fn show_root(&self) {
-        let (Some(route), state) = (self.routes.first(), &self.engine.state) else { return };
+        let (Some(route), state) = (self.routes.first(), &self.engine.state) else {
+            return;
+        };
         let (graph, arcs_after) = (&route.graph, route.graph.arc_count(state));
-        let edges =
-            graph.arcs(state).take(if arcs_after <= 2 * MAX_EDGES_PER_NODE * graph.len() { usize::MAX } else { 0 });
+        let edges = graph
+            .arcs(state)
+            .take(if arcs_after <= 2 * MAX_EDGES_PER_NODE * graph.len() {
+                usize::MAX
+            } else {
+                0
+            });
         let edges = edges
             .filter(|&(a, b)| a < b || (a > b && !graph.has(state, b, a)))
             .map(|(a, b)| (a, b, graph.edge_witness(state, a, b).is_some()));
@@ -79,7 +103,11 @@ impl Worker<'_> {
 
     pub(super) fn note_root(&self) {
         let arcs = |route: &PostedRoute| {
-            format!(": {} of {} arcs are left", route.graph.arc_count(&self.engine.state), self.arcs_before)
+            format!(
+                ": {} of {} arcs are left",
+                route.graph.arc_count(&self.engine.state),
+                self.arcs_before
+            )
         };
         if self.number == 0 {
             (self.board.listener)(Event::Note(format!(
