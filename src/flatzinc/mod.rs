@@ -5,7 +5,6 @@ mod arguments;
 mod builder;
 mod builtins;
 mod json;
-mod lexer;
 pub mod output;
 mod syntax;
 mod text;
@@ -33,7 +32,8 @@ pub fn read(bytes: &[u8]) -> Result<Parsed, Diagnostic> {
     }
 }
 
-/// Drops a byte-order mark. Windows PowerShell saves redirected output as UTF-16 with such a mark.
+/// Drops a byte-order mark. Windows PowerShell saves redirected output as UTF-16 with such a
+/// mark.
 fn as_utf8(bytes: &[u8]) -> Cow<'_, [u8]> {
     match Encoding::for_bom(bytes) {
         None => bytes.into(),

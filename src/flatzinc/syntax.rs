@@ -5,18 +5,22 @@ use std::sync::Arc;
 
 use crate::model::{IntSet, MAX_VALUE};
 
-/// Annotations nest a few levels in practice. The limit keeps the recursive readers within the stack.
+/// Annotations nest a few levels in practice. The limit keeps the recursive readers within
+/// the stack.
 pub const MAX_NESTING: usize = 100;
 
 pub const FLOATS_UNSUPPORTED: &str =
     "float variables are not supported: scale the quantities to integers";
 
-pub const SETS_NEED_THE_LIBRARY: &str = "set variables must be compiled with wcircuit's library, which turns them into Booleans: use `minizinc --solver wcircuit`, and write `b <-> s subset t` in place of a builtin such as `set_subset_reif`";
+pub const SETS_NEED_THE_LIBRARY: &str = "set variables must be compiled with wcircuit's library, \
+    which turns them into Booleans: use `minizinc --solver wcircuit`, and write \
+    `b <-> s subset t` in place of a builtin such as `set_subset_reif`";
 
-/// The grammar has no such word, but MiniZinc writes it. It is read as the largest value that a variable can take.
+/// The grammar has no such word, but MiniZinc writes it. It is read as the largest value that
+/// a variable can take.
 pub const INFINITY: &str = "infinity";
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Expr<'a> {
     Int(i64),
     Bool(bool),
@@ -37,6 +41,16 @@ pub enum Expr<'a> {
 }
 
 impl Expr<'_> {
+    /// The array of `ints` and then `others`, in the compact form if all of them are integers.
+    pub fn array(mut ints: Vec<i64>, mut others: Vec<Self>) -> Self {
+        if others.iter().all(|entry| matches!(entry, Self::Int(_))) {
+            ints.extend(others.iter().filter_map(Self::as_set_member));
+            return Self::Ints(ints.into());
+        }
+        others.splice(..0, ints.into_iter().map(Self::Int));
+        Self::Array(others)
+    }
+
     pub fn is_name(&self, name: &str) -> bool {
         matches!(self, Self::Name(own) if own == name)
     }
@@ -71,7 +85,7 @@ pub fn checked_value(value: i128) -> Result<i64, String> {
 }
 
 /// The declared type of a variable, or of the elements of an array.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum VarType {
     /// Only the JSON form can give a Boolean a narrower domain than `0..1`.
     Bool(IntSet),

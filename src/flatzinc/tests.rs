@@ -196,6 +196,79 @@ fn faults_name_their_line_and_cause() {
     }
 }
 
+#[test]
+fn each_fault_of_syntax_is_named_on_its_own_line() {
+    let cases = [
+        ("constraint (x);", "expected a name, found `(`"),
+        ("constraint int_le x;", "expected `(`, found `x`"),
+        (
+            "constraint int_le(x 0x10);",
+            "expected `,` or `)`, found `16`",
+        ),
+        (
+            "constraint p([1, 2 3.5]);",
+            "expected `,` or `]`, found `3.5`",
+        ),
+        (
+            "constraint p({1 \"2\"});",
+            "expected `,` or `}`, found a string",
+        ),
+        ("constraint p([1,,2]);", "expected an expression, found `,`"),
+        ("constraint p({1, x});", "a set literal must list integers"),
+        ("constraint p(\"open);", "a string is not closed"),
+        ("constraint p(0x);", "`0x` is not a number"),
+        ("constraint p(1 1e);", "`1e` is not a number"),
+        (
+            "constraint p([9223372036854775807, 1]);",
+            "outside the supported range",
+        ),
+        ("constraint p(1) solve", "expected `;`, found `solve`"),
+        ("predicate p(int: $);", "unexpected character `$`"),
+        (
+            "variable 1..2: y;",
+            "expected a declaration, `constraint` or `solve`",
+        ),
+        ("var integer: y;", "expected a type, found `integer`"),
+        ("var float: y;", "float variables are not supported"),
+        ("var 3: y;", "a domain must be a range or a set"),
+        ("var 1..2 :: y;", "expected `:`, found `::`"),
+        (
+            "array [0..1] of int: a = [1, 2];",
+            "index set must be `1..n`",
+        ),
+        (
+            "array [1..2] int: a = [1, 2];",
+            "expected `of`, found `int`",
+        ),
+        ("int: n;", "the parameter `n` has no value"),
+        ("var 1..2: y;", "ends without a solve item"),
+        ("constraint p([1,", "found the end of the file"),
+    ];
+    for (item, cause) in cases {
+        let (line, message) = fault(&format!("% one\r\nvar 1..2:\nx;\n{item}\n\n% the end\n"));
+        assert!(
+            line == 4 && message.contains(cause),
+            "{item}: {message} on line {line}"
+        );
+    }
+}
+
+#[test]
+fn no_kind_of_bracket_overflows_the_stack() {
+    for opening in ["[", "{", "f(", "x[", "1..{", "{} union [1,"] {
+        let (_, message) = fault(&format!("constraint p({}", opening.repeat(100_000)));
+        assert!(message.contains("nested more than"), "{opening}: {message}");
+    }
+}
+
+#[test]
+fn an_array_may_mix_all_spellings_of_integers() {
+    let text = "array [1..6] of int: a = [-2,+3, 0x1F ,007,% one, two\n -0o10, 12,];
+        var 1..6: i; var int: x :: output_var; constraint array_int_element(i, a, x);
+        solve satisfy;";
+    assert_eq!(values_of_x(text), [-8, -2, 3, 7, 12, 31]);
+}
+
 /// The values of `x` in all solutions, ascending.
 fn values_of_x(text: &str) -> Vec<i64> {
     let listed = solutions(text);

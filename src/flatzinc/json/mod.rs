@@ -1,18 +1,19 @@
-//! The JSON form of FlatZinc. Items stay raw until they are built, so that a fault can name its line.
+//! The JSON form of FlatZinc. Items stay raw until they are built, so that a fault can name its
+//! line.
+
+mod expressions;
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use serde::Deserialize;
-use serde::de::{Deserializer, Error, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
 use super::builder::Builder;
-use super::syntax::{
-    Expr, FLOATS_UNSUPPORTED, INFINITY, SETS_NEED_THE_LIBRARY, VarType, checked_value,
-};
+use super::syntax::{Expr, FLOATS_UNSUPPORTED, INFINITY, SETS_NEED_THE_LIBRARY, VarType};
 use super::{Diagnostic, Parsed};
 use crate::model::{IntSet, MAX_VALUE};
+use expressions::int_ranges;
 
 #[derive(Deserialize)]
 struct Document<'a> {
@@ -73,15 +74,9 @@ pub fn read(bytes: &[u8]) -> Result<Parsed, Diagnostic> {
             None => return Err(syntax_fault(&error, 1)),
         },
     };
-    let line_ends = bytes
-        .iter()
-        .enumerate()
-        .filter(|(_, byte)| **byte == b'\n')
-        .map(|(at, _)| at)
-        .collect();
     let mut reader = Reader {
         base: bytes.as_ptr() as usize,
-        line_ends,
+        line_ends: memchr::memchr_iter(b'\n', bytes).collect(),
         builder: Builder::default(),
     };
     for (name, raw) in in_file_order(document.variables) {
@@ -110,7 +105,8 @@ pub fn read(bytes: &[u8]) -> Result<Parsed, Diagnostic> {
     Ok(reader.builder.finish())
 }
 
-/// MiniZinc writes `infinity` without quotes, which is not JSON. `None` if the text has no such word.
+/// MiniZinc writes `infinity` without quotes, which is not JSON. `None` if the text has no such
+/// word.
 fn with_infinity_as_digits(bytes: &[u8]) -> Option<Vec<u8>> {
     let mut mended = Vec::new();
     let mut copied = 0;
@@ -145,6 +141,7 @@ fn in_file_order<'a>(
     items
 }
 
+/// `first_line` is where the text that `serde_json` was given starts.
 fn syntax_fault(error: &serde_json::Error, first_line: usize) -> Diagnostic {
     let text = error.to_string();
     let message = text
@@ -158,6 +155,7 @@ fn syntax_fault(error: &serde_json::Error, first_line: usize) -> Diagnostic {
 }
 
 struct Reader<'a> {
+    /// The address of the text. A raw item is a slice of it, and so knows its own offset.
     base: usize,
     line_ends: Vec<usize>,
     builder: Builder<'a>,
@@ -188,98 +186,5 @@ fn var_type(item: &VariableItem) -> Result<VarType, String> {
         "float" => Err(FLOATS_UNSUPPORTED.into()),
         "set of int" => Err(SETS_NEED_THE_LIBRARY.into()),
         other => Err(format!("unknown type `{other}`")),
-    }
-}
-
-fn int_ranges(expr: &Expr) -> Option<IntSet> {
-    let range = |pair: &Expr| match pair {
-        Expr::Ints(pair) if pair.len() == 2 => Some((pair[0], pair[1])),
-        Expr::Array(pair) if pair.len() == 2 => {
-            pair[0].as_set_member().zip(pair[1].as_set_member())
-        }
-        _ => None,
-    };
-    match expr {
-        Expr::Ints(none) if none.is_empty() => Some(IntSet::default()),
-        Expr::Array(pairs) => pairs
-            .iter()
-            .map(range)
-            .collect::<Option<Vec<_>>>()
-            .map(IntSet::from_ranges),
-        _ => None,
-    }
-}
-
-impl<'de: 'a, 'a> Deserialize<'de> for Expr<'a> {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_any(ExprVisitor)
-    }
-}
-
-struct ExprVisitor;
-
-impl<'de> Visitor<'de> for ExprVisitor {
-    type Value = Expr<'de>;
-
-    fn expecting(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        f.write_str("a FlatZinc expression")
-    }
-
-    fn visit_bool<E>(self, value: bool) -> Result<Self::Value, E> {
-        Ok(Expr::Bool(value))
-    }
-
-    fn visit_i64<E: Error>(self, value: i64) -> Result<Self::Value, E> {
-        checked_value(value.into())
-            .map(Expr::Int)
-            .map_err(E::custom)
-    }
-
-    fn visit_u64<E: Error>(self, value: u64) -> Result<Self::Value, E> {
-        checked_value(value.into())
-            .map(Expr::Int)
-            .map_err(E::custom)
-    }
-
-    fn visit_f64<E>(self, value: f64) -> Result<Self::Value, E> {
-        Ok(Expr::Float(value))
-    }
-
-    fn visit_borrowed_str<E>(self, name: &'de str) -> Result<Self::Value, E> {
-        Ok(Expr::Name(name.into()))
-    }
-
-    fn visit_str<E>(self, name: &str) -> Result<Self::Value, E> {
-        Ok(Expr::Name(name.to_string().into()))
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Self::Value, A::Error> {
-        let mut ints = Vec::new();
-        while let Some(item) = items.next_element()? {
-            let Expr::Int(value) = item else {
-                let mut all: Vec<_> = ints.into_iter().map(Expr::Int).chain([item]).collect();
-                while let Some(item) = items.next_element()? {
-                    all.push(item);
-                }
-                return Ok(Expr::Array(all));
-            };
-            ints.push(value);
-        }
-        Ok(Expr::Ints(ints.into()))
-    }
-
-    fn visit_map<A: MapAccess<'de>>(self, mut fields: A) -> Result<Self::Value, A::Error> {
-        let (mut id, mut arguments, mut literal) = (None, Vec::new(), Expr::Opaque);
-        while let Some(key) = fields.next_key::<String>()? {
-            match key.as_str() {
-                "id" => id = Some(fields.next_value::<String>()?),
-                "args" => arguments = fields.next_value()?,
-                "set" => {
-                    literal = int_ranges(&fields.next_value()?).map_or(Expr::Opaque, Expr::Set)
-                }
-                _ => drop(fields.next_value::<serde::de::IgnoredAny>()?),
-            }
-        }
-        Ok(id.map_or(literal, |id| Expr::Call(id.into(), arguments)))
     }
 }
