@@ -7,6 +7,16 @@ use crate::graph::Matrix;
 pub type Point = [f64; 3];
 pub type Metric = fn(Point, Point) -> f64;
 
+/// In kilometres. TSPLIB fixes the first, and the second is the Earth's mean radius.
+const TSPLIB_RADIUS: f64 = 6378.388;
+const MEAN_RADIUS: f64 = 6371.0088;
+
+/// What an `EDGE_WEIGHT_TYPE` stands for.
+pub struct WeightType {
+    pub metric: Metric,
+    pub coordinates: usize,
+}
+
 fn nearest(value: f64) -> f64 {
     (value + 0.5).floor()
 }
@@ -32,46 +42,35 @@ pub fn degrees(value: f64) -> f64 {
 fn geographic(a: Point, b: Point) -> f64 {
     #[expect(clippy::approx_constant, reason = "the format fixes this value of pi")]
     let radians = |value: f64| 3.141592 * degrees(value) / 180.0;
-    let (latitudes, longitudes) = (
-        (radians(a[0]), radians(b[0])),
-        (radians(a[1]), radians(b[1])),
-    );
-    let (q1, q2, q3) = (
-        (longitudes.0 - longitudes.1).cos(),
-        (latitudes.0 - latitudes.1).cos(),
-        (latitudes.0 + latitudes.1).cos(),
-    );
-    (6378.388
-        * (0.5 * ((1.0 + q1) * q2 - (1.0 - q1) * q3))
-            .clamp(-1.0, 1.0)
-            .acos()
-        + 1.0)
-        .trunc()
+    let [latitude_a, longitude_a, _] = a.map(radians);
+    let [latitude_b, longitude_b, _] = b.map(radians);
+    // The names are those of the format's definition.
+    let q1 = (longitude_a - longitude_b).cos();
+    let q2 = (latitude_a - latitude_b).cos();
+    let q3 = (latitude_a + latitude_b).cos();
+    let cosine = 0.5 * ((1.0 + q1) * q2 - (1.0 - q1) * q3);
+    (TSPLIB_RADIUS * cosine.clamp(-1.0, 1.0).acos() + 1.0).trunc()
 }
 
 /// Kilometres on the great circle, between latitudes and longitudes in decimal degrees.
 pub fn great_circle(a: Point, b: Point) -> f64 {
     let half = |axis: usize| ((a[axis] - b[axis]).to_radians() / 2.0).sin().powi(2);
-    2.0 * 6371.0088
-        * (half(0) + a[0].to_radians().cos() * b[0].to_radians().cos() * half(1))
-            .sqrt()
-            .min(1.0)
-            .asin()
+    let haversine = half(0) + a[0].to_radians().cos() * b[0].to_radians().cos() * half(1);
+    2.0 * MEAN_RADIUS * haversine.sqrt().min(1.0).asin()
 }
 
 /// The time for a diffractometer's slowest motor.
 fn crystallography(a: Point, b: Point, speeds: Point) -> f64 {
     let [phi, chi, theta] = apart(a, b);
-    nearest(
-        100.0
-            * (phi.min((phi - 360.0).abs()) / speeds[0])
-                .max(chi / speeds[1])
-                .max(theta / speeds[2]),
-    )
+    // The first motor may turn either way round.
+    let phi = phi.min((phi - 360.0).abs());
+    let slowest = (phi / speeds[0])
+        .max(chi / speeds[1])
+        .max(theta / speeds[2]);
+    nearest(100.0 * slowest)
 }
 
-/// The metric of an `EDGE_WEIGHT_TYPE`, and its number of coordinates.
-pub fn named(name: &str) -> Option<(Metric, usize)> {
+pub fn named(name: &str) -> Option<WeightType> {
     let metric: Metric = match name {
         "EUC_2D" | "EUC_3D" => |a, b| nearest(euclidean(a, b)),
         "MAN_2D" | "MAN_3D" => |a, b| nearest(apart(a, b).iter().sum()),
@@ -83,14 +82,12 @@ pub fn named(name: &str) -> Option<(Metric, usize)> {
         "XRAY2" => |a, b| crystallography(a, b, [1.25, 1.5, 1.15]),
         _ => return None,
     };
-    Some((
+    let is_spatial = name.ends_with("3D") || name.starts_with("XRAY");
+    let coordinates = if is_spatial { 3 } else { 2 };
+    Some(WeightType {
         metric,
-        if name.ends_with("3D") || name.starts_with("XRAY") {
-            3
-        } else {
-            2
-        },
-    ))
+        coordinates,
+    })
 }
 
 /// `line` is where the points start.
