@@ -14,6 +14,11 @@ use crate::search::{Part, RootView, Statistics};
 pub use map::plot;
 pub use page::report;
 
+/// Told apart with the common kinds of colour blindness too (Okabe and Ito).
+const COLOURS: [&str; 7] = [
+    "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555",
+];
+
 /// What happened in a solve.
 #[derive(Default)]
 pub struct Account {
@@ -32,11 +37,10 @@ pub struct Account {
 impl Account {
     /// The first worker's propagators and helpers, the costliest first.
     pub fn parts(&self) -> Vec<Part> {
-        let mut parts = self
-            .workers
-            .first()
-            .map(|worker| worker.parts.clone())
-            .unwrap_or_default();
+        let Some(worker) = self.workers.first() else {
+            return Vec::new();
+        };
+        let mut parts = worker.parts.clone();
         parts.sort_by_key(|part| std::cmp::Reverse(part.time));
         parts
     }
