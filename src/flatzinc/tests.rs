@@ -231,6 +231,7 @@ fn each_fault_of_syntax_is_named_on_its_own_line() {
         ("var integer: y;", "expected a type, found `integer`"),
         ("var float: y;", "float variables are not supported"),
         ("var 3: y;", "a domain must be a range or a set"),
+        ("var 1\u{a0}..2: y;", "U+00A0"),
         ("var 1..2 :: y;", "expected `:`, found `::`"),
         (
             "array [0..1] of int: a = [1, 2];",

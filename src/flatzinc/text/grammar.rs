@@ -97,7 +97,7 @@ fn index_set(input: &[u8]) -> Step<'_, u64> {
         (rest, Expr::Set(set)) if set == IntSet::range(1, set.len() as i64) => {
             Ok((rest, set.len()))
         }
-        _ => Err(invalid(input, "an array's index set must be `1..n`")),
+        (rest, _) => refuse_range(input, rest, "an array's index set must be `1..n`"),
     }
 }
 
@@ -121,8 +121,14 @@ fn domain(input: &[u8]) -> Step<'_, IntSet> {
     match preceded(peek(start), outermost).parse(input)? {
         (rest, Expr::Set(domain)) => Ok((rest, domain)),
         (_, Expr::Opaque) => Err(invalid(input, FLOATS_UNSUPPORTED)),
-        _ => Err(invalid(input, "a domain must be a range or a set")),
+        (rest, _) => refuse_range(input, rest, "a domain must be a range or a set"),
     }
+}
+
+/// Refuses the text from `input` to `rest`. If a stray character cut it short, that is the cause.
+fn refuse_range<'a, T>(input: &'a [u8], rest: &'a [u8], message: &str) -> Step<'a, T> {
+    expect("`..`", any_token).parse(rest)?;
+    Err(invalid(input, message))
 }
 
 /// Recognises a type only to say why it is refused. A number here starts a range of floats.

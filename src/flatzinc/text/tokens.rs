@@ -3,7 +3,7 @@
 
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take, take_till, take_till1, take_while};
-use nom::character::complete::{alpha1, char, digit0, digit1, i64, one_of, satisfy};
+use nom::character::complete::{alpha1, char, digit0, digit1, one_of, satisfy};
 use nom::combinator::{cond, not, opt, peek, recognize, success, value, verify};
 use nom::multi::many0_count;
 use nom::sequence::{preceded, terminated};
@@ -12,6 +12,9 @@ use nom::{IResult, Parser};
 use super::fault::{Rule, Step, invalid};
 use crate::flatzinc::syntax::{Expr, checked_value, infinite_value};
 use crate::model::MAX_VALUE;
+
+/// An integer with no more digits than this needs no check of its range.
+const SAFE_DIGITS: usize = MAX_VALUE.ilog10() as usize;
 
 /// What a parser took from `input`, if it left `rest`.
 pub fn before<'a>(input: &'a [u8], rest: &[u8]) -> &'a [u8] {
@@ -93,8 +96,12 @@ pub fn string(input: &[u8]) -> Step<'_, Expr<'_>> {
 /// is tried first. All that it refuses is left to `number`, which can say what is wrong.
 #[inline]
 pub fn plain_entry(input: &[u8]) -> Step<'_, i64> {
-    let in_range = verify(i64, |value| (-MAX_VALUE..=MAX_VALUE).contains(value));
-    terminated(in_range, symbol(',')).parse(input)
+    let (rest, minus) = opt(char('-')).parse(input)?;
+    let digits = verify(digit1, |digits: &[u8]| digits.len() <= SAFE_DIGITS);
+    let (rest, digits) = terminated(digits, symbol(',')).parse(rest)?;
+    let append = |value: i64, digit: &u8| 10 * value + i64::from(digit - b'0');
+    let value = digits.iter().fold(0, append);
+    Ok((rest, if minus.is_some() { -value } else { value }))
 }
 
 /// An integer, a float, or `infinity` with a sign. Without a sign that word is a name, because a
