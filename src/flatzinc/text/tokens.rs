@@ -4,8 +4,8 @@
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take, take_till, take_till1, take_while};
 use nom::character::complete::{alpha1, char, digit0, digit1, one_of, satisfy};
-use nom::combinator::{cond, not, opt, peek, recognize, success, value, verify};
-use nom::multi::many0_count;
+use nom::combinator::{cond, not, opt, peek, recognize, success, value};
+use nom::multi::{fold_many_m_n, many0_count};
 use nom::sequence::{preceded, terminated};
 use nom::{IResult, Parser};
 
@@ -96,11 +96,10 @@ pub fn string(input: &[u8]) -> Step<'_, Expr<'_>> {
 /// is tried first. All that it refuses is left to `number`, which can say what is wrong.
 #[inline]
 pub fn plain_entry(input: &[u8]) -> Step<'_, i64> {
-    let (rest, minus) = opt(char('-')).parse(input)?;
-    let digits = verify(digit1, |digits: &[u8]| digits.len() <= SAFE_DIGITS);
-    let (rest, digits) = terminated(digits, symbol(',')).parse(rest)?;
-    let append = |value: i64, digit: &u8| 10 * value + i64::from(digit - b'0');
-    let value = digits.iter().fold(0, append);
+    let digit = satisfy(|digit| digit.is_ascii_digit());
+    let append = |value: i64, digit: char| 10 * value + i64::from(digit as u8 - b'0');
+    let magnitude = fold_many_m_n(1, SAFE_DIGITS, digit, || 0, append);
+    let (rest, (minus, value, _)) = (opt(char('-')), magnitude, symbol(',')).parse(input)?;
     Ok((rest, if minus.is_some() { -value } else { value }))
 }
 
