@@ -1,8 +1,13 @@
 //! How often each literal has recently taken part in a conflict (VSIDS), kept in a heap.
 
-use super::literals::Lit;
+use super::lit::Lit;
 
+/// What is left of a score after each conflict, so that the last few dozen conflicts decide.
 const DECAY: f64 = 0.95;
+/// Scores are scaled down by `RESCALE` once the increment passes this, long before they overflow.
+const MAX_INCREMENT: f64 = 1e100;
+const RESCALE: f64 = 1e-100;
+/// The place of a literal that is not in the heap.
 const ABSENT: u32 = u32::MAX;
 
 pub(super) struct Activity {
@@ -28,7 +33,7 @@ impl Default for Activity {
 
 impl Activity {
     pub fn add(&mut self) {
-        self.last_sign.push(!Lit(self.score.len() as u32 * 2));
+        self.last_sign.push(!Lit::positive(self.score.len()));
         self.score.push(0.0);
         self.place.push(ABSENT);
     }
@@ -38,12 +43,13 @@ impl Activity {
         self.rise(lit.id());
     }
 
+    /// Raising the increment has the same effect as lowering every score.
     pub fn decay(&mut self) {
         self.increment /= DECAY;
-        if self.increment > 1e100 {
-            self.increment *= 1e-100;
+        if self.increment > MAX_INCREMENT {
+            self.increment *= RESCALE;
             for score in self.score.iter_mut().filter(|score| **score > 0.0) {
-                *score = (*score * 1e-100).max(f64::MIN_POSITIVE);
+                *score = (*score * RESCALE).max(f64::MIN_POSITIVE);
             }
         }
     }
@@ -65,6 +71,7 @@ impl Activity {
         let top = self.heap.swap_remove(0);
         self.place[top as usize] = ABSENT;
         let Some(&id) = self.heap.first() else { return };
+        // The last entry has taken the top, and sinks until no child has a higher score.
         let mut at = 0;
         while 2 * at + 1 < self.heap.len() {
             let score = |at: usize| self.score[self.heap[at] as usize];
@@ -83,6 +90,7 @@ impl Activity {
         self.put(at, id);
     }
 
+    /// Moves a literal up to the place that its score has earned, adding it if it is absent.
     fn rise(&mut self, id: usize) {
         let mut at = self.place[id] as usize;
         if self.place[id] == ABSENT {

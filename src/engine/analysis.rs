@@ -1,10 +1,16 @@
 //! Conflict analysis: from a failure to a minimised nogood with one atom of the failing level (the first UIP).
 
-use super::Engine;
-use super::atom::{Atom, Op};
-use super::propagator::Priority;
-use super::reason::{Cause, Reason};
+use std::cmp::Reverse;
 
+use super::atom::{Atom, Op};
+use super::domains::Located;
+use super::explanation::explain;
+use super::priority::Priority;
+use super::reason::Cause;
+use super::roster::Roster;
+use super::state::State;
+
+/// Minimising follows reasons no deeper than this, which bounds its time and its recursion.
 const MAX_MINIMISE_DEPTH: u32 = 30;
 
 #[derive(Clone, Copy, PartialEq, Default)]
@@ -17,11 +23,14 @@ enum Status {
     NotImplied,
 }
 
+/// Room for an analysis, which is kept so that each conflict need not allocate it.
 #[derive(Default)]
-pub(super) struct Analysis {
+pub(super) struct Notes {
     /// By trail position.
     status: Vec<Status>,
+    /// By trail position: the weakest form of the entry that the nogood needs.
     needed: Vec<Atom>,
+    /// The positions whose status must be reset.
     touched: Vec<u32>,
     /// A stack of reasons under examination.
     atoms: Vec<Atom>,
@@ -34,142 +43,71 @@ pub(super) struct Analysis {
 pub(super) struct Nogood {
     pub atoms: Vec<Atom>,
     pub backjump_level: u32,
+    /// The number of levels among the atoms.
     pub glue: u32,
 }
 
-impl Engine {
-    /// Adds the reason for `atom`, which is or would have been at `position`.
-    pub(super) fn explain(
-        &mut self,
-        position: u32,
-        atom: Atom,
-        reason: Reason,
-        atoms: &mut Vec<Atom>,
-    ) {
-        let state = &mut self.state;
-        match reason.0 {
-            Cause::Decision => unreachable!("a decision has no reason"),
-            Cause::Decisions => {
-                let earlier = state
-                    .decisions
-                    .iter()
-                    .take_while(|&&decision| decision < position);
-                atoms.extend(earlier.map(|&decision| state.trail[decision as usize].atom));
-            }
-            Cause::Stored { start, len } => {
-                atoms.extend(&state.stored[start as usize..][..len as usize])
-            }
-            Cause::Lazy { propagator, note } => {
-                self.propagators[propagator as usize].explain(
-                    state.past(position),
-                    atom,
-                    note,
-                    atoms,
-                );
-            }
-            Cause::Clause(clause) => {
-                state.clauses.mark_used(clause, state.conflicts);
-                atoms.extend(
-                    state
-                        .clauses
-                        .literals(clause)
-                        .skip(1)
-                        .map(|lit| state.literals.atom(!lit)),
-                );
-            }
-            Cause::Binary(lit) => atoms.push(state.literals.atom(!lit)),
-            Cause::BoundsMet => {
-                atoms.extend([atom.var.at_least(atom.value), atom.var.at_most(atom.value)])
-            }
-            Cause::Holes => {
-                let (holes, before) = (
-                    &state.holes[atom.var.index()],
-                    state.trail[position as usize].before,
-                );
-                // A bound that fell into a gap needs only to have passed the gap's start, which is easier to explain.
-                let has_fallen = state.trail[position as usize - 1].atom.op == atom.op;
-                let (bound, min, max) = match atom.op {
-                    Op::Ge => {
-                        let start = if has_fallen {
-                            holes.gap_start(before.min)
-                        } else {
-                            before.min
-                        };
-                        (atom.var.at_least(start), before.min, atom.value - 1)
-                    }
-                    _ => {
-                        let end = if has_fallen {
-                            holes.gap_end(before.max)
-                        } else {
-                            before.max
-                        };
-                        (atom.var.at_most(end), atom.value + 1, before.max)
-                    }
-                };
-                atoms.push(bound);
-                holes.visit_removed(min, max, |value, _| atoms.push(atom.var.is_not(value)));
-            }
-        }
-    }
+/// The analysis of one failure.
+pub(super) struct Analysis<'a> {
+    pub state: &'a mut State,
+    pub roster: &'a mut Roster,
+    pub notes: &'a mut Notes,
+}
 
-    /// The true atoms that the last failure found to be inconsistent.
-    pub(super) fn failure(&mut self) -> Vec<Atom> {
-        let (mut atom, reason) = self.state.failed;
-        if matches!(reason.0, Cause::Lazy { .. }) && atom.var != super::Var::ZERO {
-            // The weakest bound that still fails gives the propagator most room for a short reason.
-            match atom.op {
-                Op::Ge => atom = !self.state.upper(atom.var),
-                Op::Le => atom = !self.state.lower(atom.var),
-                _ => {}
-            }
-        }
-        let mut atoms = vec![!atom];
-        self.explain(self.state.now(), atom, reason, &mut atoms);
-        atoms
-    }
-
+impl Analysis<'_> {
     /// `level` is the highest level among the atoms of `failure`, and has one decision.
-    pub(super) fn analyse(&mut self, failure: Vec<Atom>, level: u32) -> Nogood {
-        let mut analysis = std::mem::take(&mut self.analysis);
+    pub fn nogood(mut self, failure: Vec<Atom>, level: u32) -> Nogood {
         let length = self.state.trail.len();
-        if analysis.status.len() < length {
-            analysis.status.resize(length, Status::Unseen);
-            analysis.needed.resize(length, Atom::TRUE);
+        if self.notes.status.len() < length {
+            self.notes.status.resize(length, Status::Unseen);
+            self.notes.needed.resize(length, Atom::TRUE);
         }
-        let level_start = self.state.marks[level as usize - 1].trail;
-        let (mut atoms, mut open, mut position) = (failure, 0, length);
-        loop {
-            for atom in atoms.drain(..) {
-                open += usize::from(self.need(&mut analysis, atom, level_start));
-            }
-            position = (0..position)
-                .rfind(|&at| analysis.status[at] == Status::Needed)
-                .expect("an atom of the level");
-            analysis.status[position] = Status::Unseen;
-            open -= 1;
-            if open == 0 {
-                break;
-            }
-            let atom = self.to_explain(position as u32, analysis.needed[position]);
-            self.explain(
-                position as u32,
-                atom,
-                self.state.trail[position].reason,
-                &mut atoms,
-            );
+        let uip = self.resolve_level(failure, level);
+        self.minimise();
+        let nogood = self.collect(uip);
+        for position in self.notes.touched.drain(..) {
+            self.notes.status[position as usize] = Status::Unseen;
         }
-        self.minimise(&mut analysis);
-        let nogood = self.collect(&mut analysis, position);
-        for position in analysis.touched.drain(..) {
-            analysis.status[position as usize] = Status::Unseen;
-        }
-        self.analysis = analysis;
         self.state.literals.activity.decay();
         nogood
     }
 
+    /// Replaces the latest atom of the failing level by its reason, until one atom of that level is
+    /// left. Returns the position of that one.
+    fn resolve_level(&mut self, mut atoms: Vec<Atom>, level: u32) -> usize {
+        let level_start = self.state.marks[level as usize - 1].trail;
+        let mut position = self.state.trail.len();
+        // The needed entries of the failing level.
+        let mut open = 0;
+        loop {
+            for atom in atoms.drain(..) {
+                open += usize::from(self.need(atom, level_start));
+            }
+            position = self.notes.status[..position]
+                .iter()
+                .rposition(|&status| status == Status::Needed)
+                .expect("an atom of the level");
+            self.notes.status[position] = Status::Unseen;
+            open -= 1;
+            if open == 0 {
+                return position;
+            }
+            let atom = self.to_explain(position as u32);
+            let reason = self.state.trail[position].reason;
+            explain(
+                self.state,
+                self.roster,
+                position as u32,
+                atom,
+                reason,
+                &mut atoms,
+            );
+        }
+    }
+
     /// Only a bound can be explained in a weaker form than it was posted in.
-    fn to_explain(&self, position: u32, needed: Atom) -> Atom {
+    fn to_explain(&self, position: u32) -> Atom {
+        let needed = self.notes.needed[position as usize];
         let posted = self.state.trail[position as usize].atom;
         if posted.op == needed.op {
             needed
@@ -180,14 +118,15 @@ impl Engine {
 
     /// Adds `atom` to the nogood, and says whether that opens a new entry of the failing level.
     #[inline]
-    fn need(&mut self, analysis: &mut Analysis, atom: Atom, level_start: u32) -> bool {
-        let (position, atom) = self.state.locate(atom);
+    fn need(&mut self, atom: Atom, level_start: u32) -> bool {
+        let Located { position, atom } = self.state.locate(atom);
         let at = position as usize;
         if self.state.trail[at].level == 0 {
             return false;
         }
-        if analysis.status[at] == Status::Needed {
-            let needed = &mut analysis.needed[at];
+        if self.notes.status[at] == Status::Needed {
+            // Two needs of one entry: keep the stronger, or else the entry itself, which meets both.
+            let needed = &mut self.notes.needed[at];
             if !needed.implies(atom) {
                 *needed = if atom.implies(*needed) {
                     atom
@@ -197,40 +136,35 @@ impl Engine {
             }
             return false;
         }
-        (analysis.status[at], analysis.needed[at]) = (Status::Needed, atom);
-        analysis.touched.push(position);
+        (self.notes.status[at], self.notes.needed[at]) = (Status::Needed, atom);
+        self.notes.touched.push(position);
         if position < level_start {
-            analysis.earlier.push(position);
+            self.notes.earlier.push(position);
         } else if let Ok(lit) = self.state.literals.find(atom) {
             self.state.literals.activity.bump(lit);
         }
         position >= level_start
     }
 
-    fn minimise(&mut self, analysis: &mut Analysis) {
-        analysis.level_in_nogood.clear();
-        analysis
+    /// Drops the atoms of earlier levels that follow from the others.
+    fn minimise(&mut self) {
+        self.notes.level_in_nogood.clear();
+        self.notes
             .level_in_nogood
             .resize(self.state.level() as usize + 1, false);
-        let mut earlier = std::mem::take(&mut analysis.earlier);
+        let mut earlier = std::mem::take(&mut self.notes.earlier);
         for &position in &earlier {
-            analysis.level_in_nogood[self.state.trail[position as usize].level as usize] = true;
+            self.notes.level_in_nogood[self.state.trail[position as usize].level as usize] = true;
         }
         earlier.retain(|&position| {
-            let atom = self.to_explain(position, analysis.needed[position as usize]);
-            !self.is_implied(analysis, position, atom, 0)
+            let atom = self.to_explain(position);
+            !self.is_implied(position, atom, 0)
         });
-        analysis.earlier = earlier;
+        self.notes.earlier = earlier;
     }
 
     /// Whether `atom`, at `position`, follows from atoms of the nogood that stand before it.
-    fn is_implied(
-        &mut self,
-        analysis: &mut Analysis,
-        position: u32,
-        atom: Atom,
-        depth: u32,
-    ) -> bool {
+    fn is_implied(&mut self, position: u32, atom: Atom, depth: u32) -> bool {
         let entry = self.state.trail[position as usize];
         let too_costly = match entry.reason.0 {
             Cause::Decision => true,
@@ -239,48 +173,56 @@ impl Engine {
             }
             _ => false,
         };
+        // An entry of a level that the nogood lacks leads back to that level's decision.
         if too_costly
             || depth > MAX_MINIMISE_DEPTH
-            || !analysis.level_in_nogood[entry.level as usize]
+            || !self.notes.level_in_nogood[entry.level as usize]
         {
             return false;
         }
-        let start = analysis.atoms.len();
-        self.explain(position, atom, entry.reason, &mut analysis.atoms);
-        let implied = (start..analysis.atoms.len()).all(|index| {
-            let (position, atom) = self.state.locate(analysis.atoms[index]);
+        // It follows if each atom of its reason is in the nogood, or follows in turn.
+        let start = self.notes.atoms.len();
+        explain(
+            self.state,
+            self.roster,
+            position,
+            atom,
+            entry.reason,
+            &mut self.notes.atoms,
+        );
+        let implied = (start..self.notes.atoms.len()).all(|index| {
+            let Located { position, atom } = self.state.locate(self.notes.atoms[index]);
             let at = position as usize;
-            match analysis.status[at] {
+            match self.notes.status[at] {
                 _ if self.state.trail[at].level == 0 => true,
-                Status::Needed => analysis.needed[at].implies(atom),
+                Status::Needed => self.notes.needed[at].implies(atom),
                 Status::Implied => true,
                 Status::NotImplied => false,
                 Status::Unseen => {
-                    let implied =
-                        self.is_implied(analysis, position, self.state.trail[at].atom, depth + 1);
-                    analysis.status[at] = if implied {
+                    let implied = self.is_implied(position, self.state.trail[at].atom, depth + 1);
+                    self.notes.status[at] = if implied {
                         Status::Implied
                     } else {
                         Status::NotImplied
                     };
-                    analysis.touched.push(position);
+                    self.notes.touched.push(position);
                     implied
                 }
             }
         });
-        analysis.atoms.truncate(start);
+        self.notes.atoms.truncate(start);
         implied
     }
 
     /// Orders the nogood, and drops each atom that a later one on the same variable implies.
-    fn collect(&mut self, analysis: &mut Analysis, uip: usize) -> Nogood {
-        let Analysis {
+    fn collect(&mut self, uip: usize) -> Nogood {
+        let Notes {
             earlier, needed, ..
-        } = analysis;
+        } = &mut *self.notes;
         earlier.push(uip as u32);
-        earlier.sort_unstable_by_key(|&position| {
-            (needed[position as usize].var, std::cmp::Reverse(position))
-        });
+        // Group the atoms by variable, with the latest first.
+        earlier
+            .sort_unstable_by_key(|&position| (needed[position as usize].var, Reverse(position)));
         let mut kept: Vec<u32> = Vec::with_capacity(earlier.len());
         for same_var in earlier.chunk_by(|&a, &b| needed[a as usize].var == needed[b as usize].var)
         {
@@ -289,12 +231,16 @@ impl Engine {
                 let atom = needed[position as usize];
                 if !strongest.iter().any(|later| later.implies(atom)) {
                     kept.push(position);
-                    strongest.extend((atom.op != Op::Ne && same_var.len() > 1).then_some(atom));
+                    // A removal implies no other atom.
+                    if atom.op != Op::Ne && same_var.len() > 1 {
+                        strongest.push(atom);
+                    }
                 }
             }
         }
         earlier.clear();
-        kept.sort_unstable_by_key(|&position| std::cmp::Reverse(position));
+        // The clause will watch the two latest atoms.
+        kept.sort_unstable_by_key(|&position| Reverse(position));
         let level = |position: &u32| self.state.trail[*position as usize].level;
         Nogood {
             atoms: kept

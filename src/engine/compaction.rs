@@ -17,13 +17,16 @@ impl State {
                 climb_shrinkage,
                 ..
             } = self.thresholds;
-            let kept = self.compact_level(if size > short_trail {
+            let shrinkage = if size > short_trail {
                 min_shrinkage
             } else {
                 climb_shrinkage
-            });
-            let (level, size) = (self.level() as usize, self.history_size());
-            self.marks[level - 1].compact_at = size + self.thresholds.level_room + kept;
+            };
+            let kept = self.compact_level(shrinkage);
+            // The room grows with what had to be kept, so that compacting takes linear time in all.
+            let compact_at = self.history_size() + self.thresholds.level_room + kept;
+            let level = self.level() as usize;
+            self.marks[level - 1].compact_at = compact_at;
         }
     }
 
@@ -39,6 +42,7 @@ impl State {
             let bounds = &self.slots[entry.atom.var.index()].bounds;
             match (entry.reason.0, entry.atom.op) {
                 (Cause::Decision, _) => decisions.push(entry.atom),
+                // A later bound says more than each of these.
                 (_, Op::Ge) if bounds.min_at != position => {}
                 (_, Op::Le) if bounds.max_at != position => {}
                 (_, Op::Ne) if !(bounds.min..=bounds.max).contains(&entry.atom.value) => {}
@@ -50,9 +54,9 @@ impl State {
             // Posting the effects again also wakes every propagator that backtracking has set back.
             self.backtrack(self.level() - 1);
             self.open_level();
-            decisions
-                .into_iter()
-                .for_each(|decision| self.post_decision(decision));
+            for decision in decisions {
+                self.post_decision(decision);
+            }
             for effect in effects {
                 self.post(effect, Reason::DECISIONS)
                     .expect("the effects held together before");

@@ -2,6 +2,7 @@
 
 use super::atom::{Atom, Op, Signed, Var};
 use super::holes::Holes;
+use super::integers::Interval;
 use super::reason::Reason;
 use crate::model::IntSet;
 
@@ -32,10 +33,18 @@ pub(super) struct Slot {
     pub is_bool: bool,
 }
 
+/// Where on the trail an atom became true.
+#[derive(Clone, Copy)]
+pub(super) struct Located {
+    pub position: u32,
+    /// The weakest atom of that entry's kind that implies the one asked for.
+    pub atom: Atom,
+}
+
 pub struct Domains {
     pub(super) slots: Vec<Slot>,
     pub(super) holes: Vec<Holes>,
-    pub(super) root_bounds: Vec<(i64, i64)>,
+    pub(super) root_bounds: Vec<Interval>,
     pub(super) trail: Vec<Entry>,
 }
 
@@ -69,7 +78,7 @@ impl Domains {
             is_bool: (min, max) == (0, 1),
         });
         self.holes.push(Holes::of(domain));
-        self.root_bounds.push((min, max));
+        self.root_bounds.push(Interval { min, max });
         Var(self.slots.len() as u32 - 1)
     }
 
@@ -81,6 +90,12 @@ impl Domains {
     pub fn bounds(&self, var: Var) -> (i64, i64) {
         let bounds = &self.slots[var.index()].bounds;
         (bounds.min, bounds.max)
+    }
+
+    #[inline]
+    pub(super) fn interval(&self, var: Var) -> Interval {
+        let (min, max) = self.bounds(var);
+        Interval { min, max }
     }
 
     #[inline]
@@ -97,7 +112,7 @@ impl Domains {
 
     pub fn root_min(&self, x: impl Into<Signed>) -> i64 {
         let x = x.into();
-        let (min, max) = self.root_bounds[x.var.index()];
+        let Interval { min, max } = self.root_bounds[x.var.index()];
         if x.negated { -max } else { min }
     }
 
@@ -192,19 +207,12 @@ impl Domains {
 
     /// The decision level at which a true atom became true.
     pub fn level_of(&self, atom: Atom) -> u32 {
-        self.trail[self.locate(atom).0 as usize].level
+        self.trail[self.locate(atom).position as usize].level
     }
 
     /// The point in the search to which `State::past` can look back, for as long as it is not undone.
     pub fn now(&self) -> u32 {
         self.trail.len() as u32
-    }
-
-    pub fn past(&self, position: u32) -> Past<'_> {
-        Past {
-            domains: self,
-            position,
-        }
     }
 
     /// Rewrites equalities on 0/1 variables as bounds.
@@ -225,30 +233,32 @@ impl Domains {
         }
     }
 
-    /// The position at which a true atom became true, and the weakest atom of that entry's kind that implies it.
+    /// `atom` must be true.
     #[inline]
-    pub(super) fn locate(&self, atom: Atom) -> (u32, Atom) {
+    pub(super) fn locate(&self, atom: Atom) -> Located {
         let mut atom = self.normalise(atom);
         let slot = &self.slots[atom.var.index()];
         if atom.op == Op::Ne {
             if let Some(position) = self.holes[atom.var.index()].removed_at(atom.value) {
-                return (position, atom);
+                return Located { position, atom };
             }
+            // The value is no hole, so a bound has passed it.
             let value = i128::from(atom.value);
             let bound = if atom.value < slot.bounds.min {
                 atom.var.at_least(value + 1)
             } else {
                 atom.var.at_most(value - 1)
             };
-            let position = self.locate(bound).0;
+            let position = self.locate(bound).position;
             // Under an assignment, the removal of one value is the weaker fact.
             atom = if self.trail[position as usize].atom.op == Op::Eq {
                 atom
             } else {
                 bound
             };
-            return (position, atom);
+            return Located { position, atom };
         }
+        // Walk back to the first entry whose bound was strong enough.
         let before = |position: u32| &self.trail[position as usize].before;
         let mut position = slot.fixed_at;
         if atom.op == Op::Ge {
@@ -262,61 +272,6 @@ impl Domains {
                 position = before(position).max_at;
             }
         }
-        (position, atom)
-    }
-}
-
-/// The domains as they were just before a position of the trail.
-#[derive(Clone, Copy)]
-pub struct Past<'a> {
-    pub domains: &'a Domains,
-    position: u32,
-}
-
-impl Past<'_> {
-    /// A lower bound and the position at which it was set.
-    #[inline]
-    pub fn min_and_position(&self, x: impl Into<Signed>) -> (i64, u32) {
-        let x = x.into();
-        let side = |bounds: &Bounds| {
-            if x.negated {
-                (-bounds.max, bounds.max_at)
-            } else {
-                (bounds.min, bounds.min_at)
-            }
-        };
-        let mut bound = side(&self.domains.slots[x.var.index()].bounds);
-        while bound.1 >= self.position {
-            bound = side(&self.domains.trail[bound.1 as usize].before);
-        }
-        bound
-    }
-
-    #[inline]
-    pub fn min(&self, x: impl Into<Signed>) -> i64 {
-        self.min_and_position(x).0
-    }
-
-    #[inline]
-    pub fn max(&self, x: impl Into<Signed>) -> i64 {
-        -self.min(-x.into())
-    }
-
-    pub fn lower(&self, x: impl Into<Signed>) -> Atom {
-        let x = x.into();
-        x.at_least(self.min(x))
-    }
-
-    pub fn upper(&self, x: impl Into<Signed>) -> Atom {
-        self.lower(-x.into())
-    }
-
-    #[inline]
-    pub fn is_true(&self, atom: Atom) -> bool {
-        self.domains.is_true(atom) && self.domains.locate(atom).0 < self.position
-    }
-
-    pub fn contains(&self, var: Var, value: i64) -> bool {
-        !self.is_true(var.is_not(value))
+        Located { position, atom }
     }
 }

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use super::integers::Interval;
 use crate::model::IntSet;
 
-/// The widest domain that gets one bit for each value.
+/// The widest domain that gets one bit for each value. Its positions then take 256 KiB.
 const MAX_DENSE_WIDTH: u64 = 1 << 16;
 
 /// Callers ask only about values within the variable's bounds, and both bounds are always members.
@@ -104,20 +105,20 @@ impl Holes {
                 }
             }
             Self::Sparse(sparse) if min <= max => {
-                sparse
-                    .removed_at
-                    .range(min..=max)
-                    .filter(|hole| *hole.1 != 0)
-                    .for_each(|(&value, &at)| visit(value, at));
+                for (&value, &position) in sparse.removed_at.range(min..=max) {
+                    if position != 0 {
+                        visit(value, position);
+                    }
+                }
             }
             _ => {}
         }
     }
 
-    pub fn remove(&mut self, value: i64, position: u32, root_bounds: (i64, i64)) {
+    pub fn remove(&mut self, value: i64, position: u32, root_bounds: Interval) {
         match self {
             Self::None => {
-                *self = Self::allocate(&IntSet::range(root_bounds.0, root_bounds.1));
+                *self = Self::allocate(&IntSet::range(root_bounds.min, root_bounds.max));
                 self.remove(value, position, root_bounds);
             }
             Self::Dense {
@@ -161,6 +162,7 @@ impl Holes {
             Self::None => value,
             Self::Dense { base, members, .. } => {
                 let bit = (value - base) as usize;
+                // Mask the bits below `value`, then find the first word with a member.
                 let (mut index, mut word) = (bit / 64, members[bit / 64] & (!0 << (bit % 64)));
                 while word == 0 {
                     index += 1;
@@ -178,6 +180,7 @@ impl Holes {
             Self::None => value,
             Self::Dense { base, members, .. } => {
                 let bit = (value - base) as usize;
+                // Mask the bits above `value`, then find the last word with a member.
                 let (mut index, mut word) = (bit / 64, members[bit / 64] & (!0 >> (63 - bit % 64)));
                 while word == 0 {
                     index -= 1;
@@ -208,6 +211,7 @@ impl Holes {
             Self::None => max.abs_diff(min) + 1,
             Self::Dense { base, members, .. } => {
                 let (low, high) = ((min - base) as usize, (max - base) as usize);
+                // Count whole words, then take off what the two end words hold outside the range.
                 let all: u32 = members[low / 64..=high / 64]
                     .iter()
                     .map(|word| word.count_ones())
@@ -232,9 +236,8 @@ impl Holes {
                 .unwrap_or(max),
             Self::Sparse(sparse) => {
                 let ranges = sparse.initial.ranges();
-                let end = ranges[ranges.partition_point(|range| range.1 < value)]
-                    .1
-                    .min(max);
+                let (_, end) = ranges[ranges.partition_point(|&(_, end)| end < value)];
+                let end = end.min(max);
                 sparse
                     .removed_at
                     .range(value..=end)
@@ -246,6 +249,7 @@ impl Holes {
 }
 
 impl Sparse {
+    /// The nearest initial value, in the direction `step`, that has not been removed.
     fn skip(
         &self,
         mut value: i64,

@@ -3,34 +3,22 @@
 use super::activity::Activity;
 use super::atom::{Atom, Op, Var};
 use super::domains::Domains;
+use super::integers::Interval;
+use super::lit::Lit;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Lit(pub u32);
-
-impl Lit {
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-
-    /// Shared by a literal and its negation.
-    pub fn id(self) -> usize {
-        self.index() / 2
-    }
+/// The literal of an atom with this value.
+#[derive(Clone, Copy)]
+struct Numbered {
+    value: i64,
+    lit: Lit,
 }
 
-impl std::ops::Not for Lit {
-    type Output = Self;
-
-    fn not(self) -> Self {
-        Self(self.0 ^ 1)
-    }
-}
-
-/// The literals of one variable, each list sorted by value.
+/// The literals of one variable, each list sorted by value. The atoms `x <= v` and `x != v` are the
+/// negations of these.
 #[derive(Default)]
 struct Known {
-    at_least: Vec<(i64, Lit)>,
-    equal: Vec<(i64, Lit)>,
+    at_least: Vec<Numbered>,
+    equal: Vec<Numbered>,
 }
 
 #[derive(Default)]
@@ -49,14 +37,11 @@ pub(super) struct Literals {
     free: Vec<usize>,
 }
 
-fn within(list: &[(i64, Lit)], min: i64, max: i64) -> std::ops::Range<usize> {
-    let start = list.partition_point(|known| known.0 < min);
-    start
-        ..start
-            + list[start..]
-                .iter()
-                .take_while(|known| known.0 <= max)
-                .count()
+/// The indices of the literals whose values are in `min..=max`.
+fn within(list: &[Numbered], min: i64, max: i64) -> std::ops::Range<usize> {
+    let start = list.partition_point(|known| known.value < min);
+    let inside = list[start..].iter().take_while(|known| known.value <= max);
+    start..start + inside.count()
 }
 
 impl Literals {
@@ -86,7 +71,7 @@ impl Literals {
     #[inline]
     pub fn atom(&self, lit: Lit) -> Atom {
         let atom = self.atoms[lit.id()];
-        if lit.0 & 1 == 0 { atom } else { !atom }
+        if lit.is_positive() { atom } else { !atom }
     }
 
     pub fn settled_at(&self, lit: Lit) -> u32 {
@@ -104,12 +89,13 @@ impl Literals {
                 } else {
                     &known.equal
                 };
-                list.binary_search_by_key(&atom.value, |known| known.0)
-                    .map(|index| list[index].1)
+                list.binary_search_by_key(&atom.value, |known| known.value)
+                    .map(|index| list[index].lit)
             }
         }
     }
 
+    /// The literal of an atom, which is made if there is none.
     pub fn intern(&mut self, atom: Atom, domains: &Domains) -> Lit {
         let atom = domains.normalise(atom);
         if matches!(atom.op, Op::Le | Op::Ne) {
@@ -121,16 +107,23 @@ impl Literals {
         };
         let lit = self.allocate(atom);
         let known = &mut self.known[atom.var.index()];
-        (if atom.op == Op::Ge {
+        let list = if atom.op == Op::Ge {
             &mut known.at_least
         } else {
             &mut known.equal
-        })
-        .insert(index, (atom.value, lit));
+        };
+        list.insert(
+            index,
+            Numbered {
+                value: atom.value,
+                lit,
+            },
+        );
+        // An atom that is settled already counts as settled since then, not since now.
         if domains.is_true(atom) {
-            self.assign(lit, domains.locate(atom).0);
+            self.assign(lit, domains.locate(atom).position);
         } else if domains.is_false(atom) {
-            self.assign(!lit, domains.locate(!atom).0);
+            self.assign(!lit, domains.locate(!atom).position);
         }
         lit
     }
@@ -138,14 +131,15 @@ impl Literals {
     fn allocate(&mut self, atom: Atom) -> Lit {
         if let Some(id) = self.free.pop() {
             self.atoms[id] = atom;
-            self.is_true[2 * id] = false;
-            return Lit(2 * id as u32);
+            let lit = Lit::positive(id);
+            self.is_true[lit.index()] = false;
+            return lit;
         }
         self.atoms.push(atom);
         self.settled_at.push(0);
         self.is_true.extend([false, false]);
         self.activity.add();
-        Lit(self.is_true.len() as u32 - 2)
+        Lit::positive(self.atoms.len() - 1)
     }
 
     /// `is_used` is by id. `level_starts` are rising positions in `assigned`, and move with it.
@@ -155,6 +149,7 @@ impl Literals {
         level_starts: impl Iterator<Item = &'a mut usize>,
     ) {
         let count_used = |lits: &[Lit]| lits.iter().filter(|lit| is_used[lit.id()]).count();
+        // Each position in `assigned` becomes the number of used literals before it.
         let (mut passed, mut kept) = (0, 0);
         for start in level_starts {
             kept += count_used(&self.assigned[passed..*start]);
@@ -162,12 +157,13 @@ impl Literals {
         }
         self.propagated = count_used(&self.assigned[..self.propagated]);
         self.assigned.retain(|lit| is_used[lit.id()]);
+        // The others leave the lists of their variables, and their ids become free.
         for list in self
             .known
             .iter_mut()
             .flat_map(|known| [&mut known.at_least, &mut known.equal])
         {
-            for (_, lit) in list.extract_if(.., |(_, lit)| !is_used[lit.id()]) {
+            for Numbered { lit, .. } in list.extract_if(.., |known| !is_used[known.lit.id()]) {
                 self.is_true[lit.index()] = true;
                 self.is_true[(!lit).index()] = false;
                 self.free.push(lit.id());
@@ -183,26 +179,27 @@ impl Literals {
     }
 
     /// Settles the literals that are decided now that the bounds of `var` have gone from `old` to `new`.
-    pub fn narrow(&mut self, var: Var, old: (i64, i64), new: (i64, i64), position: u32) {
+    pub fn narrow(&mut self, var: Var, old: Interval, new: Interval, position: u32) {
         let v = var.index();
-        if new.0 > old.0 {
-            for index in within(&self.known[v].at_least, old.0 + 1, new.0) {
-                self.assign(self.known[v].at_least[index].1, position);
+        if new.min > old.min {
+            for index in within(&self.known[v].at_least, old.min + 1, new.min) {
+                self.assign(self.known[v].at_least[index].lit, position);
             }
-            self.remove(var, old.0, new.0 - 1, position);
+            self.remove(var, old.min, new.min - 1, position);
         }
-        if new.1 < old.1 {
-            for index in within(&self.known[v].at_least, new.1 + 1, old.1) {
-                self.assign(!self.known[v].at_least[index].1, position);
+        if new.max < old.max {
+            for index in within(&self.known[v].at_least, new.max + 1, old.max) {
+                self.assign(!self.known[v].at_least[index].lit, position);
             }
-            self.remove(var, new.1 + 1, old.1, position);
+            self.remove(var, new.max + 1, old.max, position);
         }
     }
 
+    /// Makes false the equalities of `var` with the values `min..=max`.
     #[inline]
     pub fn remove(&mut self, var: Var, min: i64, max: i64, position: u32) {
         for index in within(&self.known[var.index()].equal, min, max) {
-            let lit = self.known[var.index()].equal[index].1;
+            let lit = self.known[var.index()].equal[index].lit;
             if !self.is_false(lit) {
                 self.assign(!lit, position);
             }

@@ -1,29 +1,75 @@
-//! What a propagator is.
+//! What a propagator is, and how to add one.
 //!
-//! To add one, implement [`Propagator`], call `Engine::add` with the variables it listens to, and add a random
-//! generator for its constraint to the brute-force harness in `src/testing`. The harness compares solution sets,
-//! and checks every reason.
+//! # Adding a propagator
+//!
+//! Take `x < y`. It gets a file in `constraints/`, which holds a function to post it, the
+//! propagator, and its tests:
+//!
+//! ```text
+//! pub fn post(engine: &mut Engine, x: Var, y: Var) -> Outcome {
+//!     engine.add(Less { x, y }, [x.on(Events::MIN), y.on(Events::MAX)]);
+//!     Ok(())
+//! }
+//!
+//! struct Less {
+//!     x: Var,
+//!     y: Var,
+//! }
+//!
+//! impl Propagator for Less {
+//!     fn name(&self) -> &'static str {
+//!         "less"
+//!     }
+//!
+//!     fn priority(&self) -> Priority {
+//!         Priority::Cheap
+//!     }
+//!
+//!     fn propagate(&mut self, state: &mut State) -> Outcome {
+//!         let Self { x, y } = *self;
+//!         state.imply(y.at_least(state.min(x) + 1), &[state.lower(x)])?;
+//!         state.imply(x.at_most(state.max(y) - 1), &[state.upper(y)])
+//!     }
+//! }
+//!
+//! #[test]
+//! fn each_bound_pushes_the_other() {
+//!     let less = Fixture::new("0..9 | 0..9", |engine, [x, y]| post(engine, x, y));
+//!     less.prunes("3..9 | 0..6", "3..5 | 4..6");
+//!     less.fails("4..9 | 0..4");
+//! }
+//! ```
+//!
+//! 1. **Listen** to every change that can make it prune. It runs once when it is added, and from
+//!    then on only when a trigger fires. With tagged triggers, [`State::take_woken`] says which.
+//! 2. **Prune with a reason**: atoms that are true now, and that imply the pruning together with
+//!    the constraint. The fewer and weaker they are, the more the engine learns from a failure.
+//!    Posting a false atom is how a propagator fails; [`State::fail`] does so without an atom.
+//! 3. **Put off a long reason.** Post with [`State::lazy`] and a note of your own, and work the
+//!    reason out in [`Propagator::explain`], from the domains as they were. Most are never asked
+//!    for. `Reason::DECISIONS` is always right, but nothing is learned from it.
+//! 4. **Mind backtracking.** The propagator's own fields are not restored. They may hold hints that
+//!    are checked before use; a number that must be restored goes in a cell ([`State::new_cell`]).
+//! 5. **Count long loops** with [`State::spend`], by which the search shares out its effort.
+//! 6. **State its rules** in [`Propagator::rules`] if it raises one bound from another. Without
+//!    them, `x < y` and `y < x` take as many steps to fail as the domains are wide.
+//! 7. **Test it twice.** Below it, state what each pruning removes, with `constraints/fixture.rs`.
+//!    In `src/testing`, add a random generator: that harness shows that no solution is lost, and
+//!    checks every reason and rule.
+//!
+//! To reach it from MiniZinc, follow "Adding a propagator" in `docs/architecture.md`.
+//! `constraints/extremum.rs` is a short propagator with lazy reasons and rules.
 
 use super::atom::{Atom, Signed};
-use super::domains::{Domains, Past};
+use super::domains::Domains;
+use super::past::Past;
+use super::priority::Priority;
 use super::reason::Outcome;
 use super::rule::Rule;
 use super::state::State;
 
-/// Lower priorities run only when all higher ones have nothing to do.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Priority {
-    Cheap,
-    Linear,
-    Global,
-    /// From here on a propagator only adds pruning: cheaper ones must reject every wrong full assignment.
-    Structure,
-    Bound,
-    /// The costliest bounds.
-    Last,
-}
-
 pub trait Propagator {
+    /// The statistics add up the effort of all propagators with the same name.
     fn name(&self) -> &'static str;
 
     fn priority(&self) -> Priority;

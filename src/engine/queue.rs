@@ -2,72 +2,9 @@
 
 use std::collections::VecDeque;
 
-use super::atom::{Atom, Op, Signed, Var};
-use super::propagator::Priority;
-
-/// Kinds of domain change, as a bit set.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Events(pub(super) u8);
-
-impl Events {
-    pub const MIN: Self = Self(1);
-    pub const MAX: Self = Self(2);
-    pub const BOUNDS: Self = Self(3);
-    pub const FIXED: Self = Self(4);
-    pub(super) const HOLE: Self = Self(8);
-    pub const ANY: Self = Self(15);
-}
-
-/// What wakes a propagator. With a tag, `State::take_woken` tells the propagator which of its triggers fired.
-#[derive(Clone, Copy)]
-pub struct Trigger {
-    pub(super) var: Var,
-    events: Events,
-    tag: u32,
-}
-
-const NO_TAG: u32 = u32::MAX;
-
-impl Var {
-    pub fn on(self, events: Events) -> Trigger {
-        Trigger {
-            var: self,
-            events,
-            tag: NO_TAG,
-        }
-    }
-}
-
-impl Signed {
-    pub fn on_min(self) -> Trigger {
-        self.var.on(if self.negated {
-            Events::MAX
-        } else {
-            Events::MIN
-        })
-    }
-}
-
-impl Atom {
-    /// Fires at least when the atom becomes true.
-    pub fn on_true(self) -> Trigger {
-        self.var.on(match self.op {
-            Op::Ge => Events::MIN,
-            Op::Le => Events::MAX,
-            Op::Eq => Events::FIXED,
-            Op::Ne => Events::ANY,
-        })
-    }
-}
-
-impl Trigger {
-    pub fn tagged(self, tag: usize) -> Self {
-        Self {
-            tag: tag as u32,
-            ..self
-        }
-    }
-}
+use super::atom::Var;
+use super::priority::Priority;
+use super::trigger::{Events, NO_TAG, Trigger};
 
 #[derive(Clone, Copy)]
 struct Listener {
@@ -76,6 +13,7 @@ struct Listener {
     events: Events,
 }
 
+/// The tags of one propagator's triggers that have fired, each once.
 #[derive(Default)]
 struct Inbox {
     tags: Vec<u32>,
@@ -155,7 +93,7 @@ impl Queue {
     pub fn notify(&mut self, var: Var, events: Events) {
         for index in 0..self.listeners[var.index()].len() {
             let listener = self.listeners[var.index()][index];
-            if listener.events.0 & events.0 != 0 {
+            if listener.events.overlaps(events) {
                 self.schedule(listener.propagator, listener.tag);
             }
         }
@@ -175,6 +113,7 @@ impl Queue {
         Some(tag)
     }
 
+    /// Forgets what woke a propagator that has been popped.
     pub fn dismiss(&mut self, propagator: u32) {
         self.is_due[propagator as usize] = false;
         while self.take_tag(propagator).is_some() {}

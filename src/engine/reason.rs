@@ -1,6 +1,6 @@
 //! Why an atom is on the trail.
 
-use super::literals::Lit;
+use super::lit::Lit;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Reason(pub(super) Cause);

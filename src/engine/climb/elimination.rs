@@ -5,10 +5,13 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Climb, Shortcut};
-use crate::engine::Engine;
+use super::climbers::Climb;
+use super::row::{Origin, Row, Weights};
+use super::shortcut::Shortcut;
 use crate::engine::atom::{Atom, Signed, Var};
 use crate::engine::domains::Domains;
+use crate::engine::reason::Cause;
+use crate::engine::roster::Roster;
 use crate::engine::rule::{Claim, Rule, Scaled};
 
 /// The terms that may be read or written for each change that propagation makes between two attempts.
@@ -26,11 +29,16 @@ enum Resting {
 }
 
 /// `changes` is the length of the last pause, and limits the effort.
-pub(super) fn shortcut(climb: &Climb, engine: &Engine, changes: usize) -> Option<Shortcut> {
+pub(super) fn shortcut(
+    climb: &Climb,
+    domains: &Domains,
+    roster: &Roster,
+    changes: usize,
+) -> Option<Shortcut> {
     [Resting::Kept, Resting::ReplacedByBounds]
         .into_iter()
         .find_map(|resting| {
-            let mut system = System::new(climb, engine, TERMS_PER_CHANGE * changes);
+            let mut system = System::new(climb, domains, roster, TERMS_PER_CHANGE * changes);
             for climber in &climb.climbers {
                 for rule in climber.last_rules.iter().chain(&climber.other_rules) {
                     if let Some(row) = system.row_of(climber.term, rule, resting) {
@@ -42,22 +50,6 @@ pub(super) fn shortcut(climb: &Climb, engine: &Engine, changes: usize) -> Option
         })
 }
 
-/// No weight is zero.
-type Weights = BTreeMap<Var, i128>;
-
-/// The weighted variables add up to at most `limit`.
-struct Row {
-    weights: Weights,
-    limit: i128,
-    origin: Origin,
-}
-
-enum Origin {
-    Premises(Vec<Atom>),
-    /// The numbers of two earlier rows.
-    SumOf([usize; 2]),
-}
-
 /// The live rows in which a variable has a positive and a negative weight.
 #[derive(Default)]
 struct Column {
@@ -67,7 +59,7 @@ struct Column {
 
 struct System<'a> {
     climb: &'a Climb,
-    engine: &'a Engine,
+    roster: &'a Roster,
     domains: &'a Domains,
     climbing: BTreeSet<Var>,
     rows: Vec<Row>,
@@ -76,32 +68,8 @@ struct System<'a> {
     budget: usize,
 }
 
-fn gcd(a: i128, b: i128) -> i128 {
-    if b == 0 { a.abs() } else { gcd(b, a % b) }
-}
-
-/// Here and below, `None` means overflow. The row is then left out, which only weakens the system.
-fn add_weight(weights: &mut Weights, var: Var, weight: i128) -> Option<()> {
-    let total = weights
-        .remove(&var)
-        .unwrap_or(0)
-        .checked_add(weight)
-        .filter(|&total| total != i128::MIN)?;
-    if total != 0 {
-        weights.insert(var, total);
-    }
-    Some(())
-}
-
-fn signed(var: Var, weight: i128) -> Signed {
-    Signed {
-        var,
-        negated: weight < 0,
-    }
-}
-
 impl<'a> System<'a> {
-    fn new(climb: &'a Climb, engine: &'a Engine, budget: usize) -> Self {
+    fn new(climb: &'a Climb, domains: &'a Domains, roster: &'a Roster, budget: usize) -> Self {
         let climbing = climb
             .climbers
             .iter()
@@ -109,8 +77,8 @@ impl<'a> System<'a> {
             .collect();
         Self {
             climb,
-            engine,
-            domains: &engine.state,
+            roster,
+            domains,
             climbing,
             rows: Vec::new(),
             live: BTreeMap::new(),
@@ -118,8 +86,9 @@ impl<'a> System<'a> {
         }
     }
 
+    /// A rule about `term` as a row, if it is linear and the budget allows.
     fn row_of(&mut self, term: Signed, rule: &Rule, resting: Resting) -> Option<Row> {
-        let (terms, mut limit) = match &rule.claim {
+        let (terms, limit) = match &rule.claim {
             Claim::SumAtMost { terms, limit } => (terms.as_slice(), *limit),
             Claim::ReachesOneOf(sources) => {
                 // A choice between different terms is not linear.
@@ -134,43 +103,28 @@ impl<'a> System<'a> {
             }
         };
         self.budget = self.budget.checked_sub(terms.len())?;
-        let (mut weights, mut premises) = (Weights::new(), rule.premises.clone());
-        for part in terms {
+        let mut row = Row::new(limit, Origin::Premises(Vec::new()));
+        let mut premises = rule.premises.clone();
+        for &part in terms {
             if resting == Resting::Kept || self.climbing.contains(&part.term.var) {
-                add_weight(
-                    &mut weights,
-                    part.term.var,
-                    if part.term.negated {
-                        -part.weight
-                    } else {
-                        part.weight
-                    },
-                )?;
+                row.add_term(part)?;
             } else {
-                limit = limit.checked_sub(
-                    part.weight
-                        .checked_mul(self.domains.min(part.term).into())?,
-                )?;
+                row.limit = row.limit.checked_sub(self.least(part)?)?;
                 premises.push(self.domains.lower(part.term));
             }
         }
-        Some(Row {
-            weights,
-            limit,
-            origin: Origin::Premises(premises),
-        })
+        row.origin = Origin::Premises(premises);
+        Some(row)
     }
 
+    /// The present lower bound of a weighted term, unless that overflows.
+    fn least(&self, part: Scaled) -> Option<i128> {
+        part.weight.checked_mul(self.domains.min(part.term).into())
+    }
+
+    /// Puts a row in play, unless a tighter one with the same left side is.
     fn add(&mut self, mut row: Row) {
-        let factor = row
-            .weights
-            .values()
-            .fold(0, |factor, &weight| gcd(weight, factor))
-            .max(1);
-        row.weights
-            .values_mut()
-            .for_each(|weight| *weight /= factor);
-        row.limit = row.limit.div_euclid(factor);
+        row.reduce();
         if self
             .live
             .get(&row.weights)
@@ -184,19 +138,21 @@ impl<'a> System<'a> {
     fn solve(mut self) -> Option<Shortcut> {
         let mut examined = 0;
         loop {
+            // Stop at the first new row that says enough.
             for number in examined..self.rows.len() {
                 if let Some(shortcut) = self.conclusion(number) {
                     return self.generalise(number).or(Some(shortcut));
                 }
             }
             examined = self.rows.len();
+            // Replace the rows of one climber by all their sums in which it cancels.
             let (var, column) = self.next_to_eliminate()?;
             self.live.retain(|weights, _| !weights.contains_key(&var));
             for &first in &column.positive {
                 for &second in &column.negative {
                     let size = self.rows[first].weights.len() + self.rows[second].weights.len();
                     self.budget = self.budget.checked_sub(size)?;
-                    if let Some(row) = self.cancel(var, [first, second]) {
+                    if let Some(row) = Row::cancelling(var, &self.rows, [first, second]) {
                         self.add(row);
                     }
                 }
@@ -237,43 +193,21 @@ impl<'a> System<'a> {
         })
     }
 
-    /// The sum of two rows, each multiplied so that `var` drops out.
-    fn cancel(&self, var: Var, pair: [usize; 2]) -> Option<Row> {
-        let [first, second] = pair.map(|number| &self.rows[number]);
-        let common = gcd(first.weights[&var], second.weights[&var]);
-        let mut sum = Row {
-            weights: Weights::new(),
-            limit: 0,
-            origin: Origin::SumOf(pair),
-        };
-        for (row, other) in [(first, second), (second, first)] {
-            let factor = other.weights[&var].abs() / common;
-            sum.limit = sum.limit.checked_add(row.limit.checked_mul(factor)?)?;
-            for (&var, weight) in &row.weights {
-                add_weight(&mut sum.weights, var, weight.checked_mul(factor)?)?;
-            }
-        }
-        Some(sum)
-    }
-
     /// What a row with at most one climber says, given the bounds of its other variables, if that is worth posting.
     fn conclusion(&self, number: usize) -> Option<Shortcut> {
         let row = &self.rows[number];
-        let (mut climber, mut room, mut because) = (None, row.limit, Vec::new());
-        for (&var, &weight) in &row.weights {
-            let term = signed(var, weight);
-            if !self.climbing.contains(&var) {
-                room =
-                    room.checked_sub(weight.abs().checked_mul(self.domains.min(term).into())?)?;
-                because.push(self.domains.lower(term));
-            } else if climber
-                .replace(Scaled {
-                    weight: weight.abs(),
-                    term,
-                })
-                .is_some()
-            {
+        let mut climber = None;
+        let mut room = row.limit;
+        let mut because = Vec::new();
+        // The terms at rest take their share of the limit, and the climber has the room that is left.
+        for part in row.terms() {
+            if !self.climbing.contains(&part.term.var) {
+                room = room.checked_sub(self.least(part)?)?;
+                because.push(self.domains.lower(part.term));
+            } else if climber.is_some() {
                 return None;
+            } else {
+                climber = Some(part);
             }
         }
         let bound = match climber {
@@ -299,17 +233,15 @@ impl<'a> System<'a> {
     /// bounds may leave one that blames none.
     fn generalise(&mut self, mut number: usize) -> Option<Shortcut> {
         for _ in 0..MAX_GENERALISATIONS {
-            let terms = self.rows[number]
-                .weights
-                .iter()
-                .map(|(&var, &weight)| signed(var, weight));
+            let terms = self.rows[number].terms().map(|part| part.term);
             let mut blamed: Vec<Signed> = terms
                 .filter(|&term| self.domains.min(term) > self.domains.root_min(term))
                 .collect();
             if blamed.is_empty() {
                 return self.conclusion(number);
             }
-            blamed.sort_by_key(|&term| Reverse(self.domains.locate(self.domains.lower(term)).0));
+            // The latest bound goes first, as in the analysis of a conflict.
+            blamed.sort_by_key(|&term| Reverse(self.position_of_bound(term)));
             number = blamed
                 .into_iter()
                 .find_map(|term| self.add_rule_behind(number, term))?;
@@ -319,17 +251,34 @@ impl<'a> System<'a> {
 
     /// The number of a new row without `term`, which is a contradiction too.
     fn add_rule_behind(&mut self, number: usize, term: Signed) -> Option<usize> {
-        self.engine.rules_behind(term).iter().find_map(|rule| {
-            let row = self.row_of(term, rule, Resting::Kept)?;
-            let is_opposite = signed(term.var, *row.weights.get(&term.var)?) == -term;
-            self.rows.push(is_opposite.then_some(row)?);
-            let sum = self.cancel(term.var, [number, self.rows.len() - 1])?;
+        self.rules_behind(term).iter().find_map(|rule| {
+            let row = self
+                .row_of(term, rule, Resting::Kept)
+                .filter(|row| row.has(-term))?;
+            self.rows.push(row);
+            let sum = Row::cancelling(term.var, &self.rows, [number, self.rows.len() - 1])?;
             self.rows.push(sum);
             let sum = self.rows.len() - 1;
             self.conclusion(sum)?.fails(self.domains).then_some(sum)
         })
     }
 
+    fn position_of_bound(&self, term: Signed) -> u32 {
+        self.domains.locate(self.domains.lower(term)).position
+    }
+
+    /// The rules of the propagator that set the present lower bound of `term`, if the trail names one.
+    fn rules_behind(&self, term: Signed) -> Vec<Rule> {
+        let entry = &self.domains.trail[self.position_of_bound(term) as usize];
+        match entry.reason.0 {
+            Cause::Lazy { propagator, .. } => {
+                self.roster.propagators[propagator as usize].rules(self.domains, term)
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// The premises of all the rules that were added up to make a row.
     fn premises(&self, number: usize) -> Vec<Atom> {
         let mut is_used = vec![false; number + 1];
         is_used[number] = true;

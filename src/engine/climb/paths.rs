@@ -8,7 +8,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::{Climb, Shortcut};
+use super::climbers::Climb;
+use super::shortcut::Shortcut;
 use crate::engine::atom::{Atom, Signed};
 use crate::engine::domains::Domains;
 use crate::engine::rule::{Claim, Rule, Scaled, Shifted};
@@ -22,6 +23,13 @@ const MAX_OFFSET: i128 = 1 << 70;
 struct Step {
     sources: Vec<Shifted>,
     premises: Vec<Atom>,
+}
+
+/// A climber, and how far a chain of sources lifts it. The order is by that distance.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Lift {
+    by: i128,
+    climber: usize,
 }
 
 pub(super) fn shortcut(climb: &Climb, domains: &Domains) -> Option<Shortcut> {
@@ -158,26 +166,37 @@ impl<'a> Paths<'a> {
         let count = self.steps.len();
         let mut followers = vec![Vec::new(); count];
         let mut queue = BinaryHeap::new();
-        for (at, step) in self.steps.iter().enumerate() {
+        // Chains start at what is at rest. Every other source is an arc to the climber that follows it.
+        for (climber, step) in self.steps.iter().enumerate() {
             let Some(step) = step else {
-                queue.push(Reverse((0, at)));
+                queue.push(Reverse(Lift { by: 0, climber }));
                 continue;
             };
             for &source in &step.sources {
+                let lift = Lift {
+                    by: self.slack(climber, source),
+                    climber,
+                };
                 match self.stepping(source.term) {
-                    Some(other) => followers[other].push((self.slack(at, source), at)),
-                    None => queue.push(Reverse((self.slack(at, source), at))),
+                    Some(other) => followers[other].push(lift),
+                    None => queue.push(Reverse(lift)),
                 }
             }
         }
+        // No slack is negative, so the first lift that reaches a climber is its least.
         let mut ends = vec![ENDLESS; count];
-        while let Some(Reverse((rise, at))) = queue.pop() {
-            if ends[at] == ENDLESS {
-                ends[at] = self.min(self.climb.climbers[at].term) + rise;
-                let open = followers[at]
-                    .iter()
-                    .filter(|(_, follower)| ends[*follower] == ENDLESS);
-                queue.extend(open.map(|&(slack, follower)| Reverse((rise + slack, follower))));
+        while let Some(Reverse(Lift { by, climber })) = queue.pop() {
+            if ends[climber] != ENDLESS {
+                continue;
+            }
+            ends[climber] = self.min(self.climb.climbers[climber].term) + by;
+            for next in &followers[climber] {
+                if ends[next.climber] == ENDLESS {
+                    queue.push(Reverse(Lift {
+                        by: by + next.by,
+                        climber: next.climber,
+                    }));
+                }
             }
         }
         ends
