@@ -4,8 +4,11 @@ use crate::engine::{
     Atom, Domains, Engine, Events, Op, Outcome, Past, Priority, Propagator, Rule, Signed, State,
 };
 
-/// Wider domains are kept equal in their bounds only.
+/// Wider domains are kept equal in their bounds only, because each run would read every value.
 const MAX_WIDTH_BY_VALUE: u64 = 2048;
+
+/// The number of lazy notes that `Equality::enforce` uses.
+pub const BOUND_RULES: usize = 4;
 
 pub fn post(engine: &mut Engine, x: Signed, y: Signed, offset: i128, condition: Atom) {
     let triggers = [
@@ -13,15 +16,14 @@ pub fn post(engine: &mut Engine, x: Signed, y: Signed, offset: i128, condition: 
         y.var.on(Events::ANY),
         condition.on_true(),
     ];
-    engine.add(
-        Conditional {
-            equality: Equality { x, y, offset },
-            condition,
-        },
-        triggers,
-    );
+    let propagator = Conditional {
+        equality: Equality { x, y, offset },
+        condition,
+    };
+    engine.add(propagator, triggers);
 }
 
+/// `x = y + offset`. The element constraints use it too, for the cell that is chosen.
 #[derive(Clone, Copy)]
 pub struct Equality {
     pub x: Signed,
@@ -43,16 +45,14 @@ impl Equality {
     }
 
     /// The four ways in which a lower bound carries over: to `x` from `y`.
-    fn bound_rules(self) -> [Self; 4] {
-        let ([a, b], [c, d]) = (
-            self.sides(),
-            Self {
-                x: -self.x,
-                y: -self.y,
-                offset: -self.offset,
-            }
-            .sides(),
-        );
+    fn bound_rules(self) -> [Self; BOUND_RULES] {
+        let negated = Self {
+            x: -self.x,
+            y: -self.y,
+            offset: -self.offset,
+        };
+        let [a, b] = self.sides();
+        let [c, d] = negated.sides();
         [a, b, c, d]
     }
 
@@ -74,9 +74,10 @@ impl Equality {
         None
     }
 
-    /// Enforces the equality, which the true atoms `because` imply. Bounds are posted with the lazy notes
-    /// `first_note..first_note + 4`, for `explain_bound`.
+    /// Enforces the equality, which the true atoms `because` imply. Bounds are posted with the lazy
+    /// notes `first_note..first_note + BOUND_RULES`, for `explain_bound`.
     pub fn enforce(self, state: &mut State, because: [Atom; 2], first_note: usize) -> Outcome {
+        // A fixed side settles the other, with a shorter reason than two bounds.
         for Self { x, y, offset } in self.sides() {
             if state.is_fixed(y.var) {
                 let value = state.min(y);
@@ -92,6 +93,7 @@ impl Equality {
                 state.lazy(first_note + rule),
             )?;
         }
+        // The bounds now agree. If either side has holes, carry those over too.
         let width = state.max(self.x).abs_diff(state.min(self.x));
         if width > MAX_WIDTH_BY_VALUE || state.size(self.x.var).min(state.size(self.y.var)) > width
         {
@@ -166,5 +168,44 @@ impl Propagator for Conditional {
         } else {
             Vec::new()
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::constraints::fixture::Fixture;
+
+    /// The variables are `x`, `y` and the condition of `x = y + 2`.
+    fn equal() -> Fixture<3> {
+        Fixture::new(["0..9", "0..9", "0..1"], |engine, [x, y, on]| {
+            post(engine, x.into(), y.into(), 2, on.is(1));
+            Ok(())
+        })
+    }
+
+    #[test]
+    fn a_fixed_side_fixes_the_other() {
+        equal().prunes(["0..9", "3", "1"], ["5", "3", "1"]);
+        equal().prunes(["3", "0..9", "1"], ["3", "1", "1"]);
+    }
+
+    #[test]
+    fn bounds_carry_over_in_both_directions() {
+        equal().prunes(["0..6", "1..9", "1"], ["3..6", "1..4", "1"]);
+        equal().prunes(["4..9", "0..5", "1"], ["4..7", "2..5", "1"]);
+        equal().keeps(["0..6", "1..9", "0..1"]);
+    }
+
+    #[test]
+    fn holes_carry_over_in_both_directions() {
+        equal().prunes(["2,4..9", "0..4,7", "1"], ["2,4..6,9", "0,2..4,7", "1"]);
+    }
+
+    #[test]
+    fn sides_that_cannot_meet_refute_the_condition() {
+        equal().prunes(["0..4", "3..9", "0..1"], ["0..4", "3..9", "0"]);
+        equal().prunes(["4,6", "3", "0..1"], ["4,6", "3", "0"]);
+        equal().fails(["4,6", "3", "1"]);
     }
 }

@@ -5,6 +5,9 @@ use crate::engine::{
     Signed, State, Var,
 };
 
+/// A maximum of so few terms costs about as little as a clause.
+const MAX_CHEAP_TERMS: usize = 3;
+
 pub fn post_maximum(engine: &mut Engine, terms: Vec<Signed>, result: Signed) -> Outcome {
     if terms.is_empty() {
         return engine.require(Atom::FALSE);
@@ -41,7 +44,7 @@ impl Propagator for Maximum {
     }
 
     fn priority(&self) -> Priority {
-        if self.terms.len() <= 3 {
+        if self.terms.len() <= MAX_CHEAP_TERMS {
             Priority::Cheap
         } else {
             Priority::Linear
@@ -52,6 +55,7 @@ impl Propagator for Maximum {
         let result = self.result;
         state.spend(self.terms.len());
         let terms = || self.terms.iter().copied().enumerate();
+        // The result is at least each term.
         let (index, highest) = terms()
             .max_by_key(|&(_, x)| state.min(x))
             .expect("there are terms");
@@ -59,6 +63,7 @@ impl Propagator for Maximum {
             result.at_least(state.min(highest)),
             state.lazy(RULES * index + RESULT_REACHES_TERM),
         )?;
+        // No term is above the result, and the result is not above all terms.
         let mut largest = i64::MIN;
         for (index, x) in terms() {
             state.post(
@@ -68,6 +73,7 @@ impl Propagator for Maximum {
             largest = largest.max(state.max(x));
         }
         state.post(result.at_most(largest), state.lazy(RESULT_STAYS_BELOW))?;
+        // If only one term can reach the result, it must.
         let mut reaching = terms().filter(|&(_, x)| state.max(x) >= state.min(result));
         if let (Some((index, x)), None) = (reaching.next(), reaching.next()) {
             state.post(
@@ -90,12 +96,12 @@ impl Propagator for Maximum {
                     .map(|x| x.at_most(result.apply(atom.value))),
             ),
             _ => {
+                // The result has reached a level that all the other terms stay below.
                 let others = || {
-                    self.terms
+                    self.terms[..index]
                         .iter()
-                        .enumerate()
-                        .filter(|other| other.0 != index)
-                        .map(|other| *other.1)
+                        .chain(&self.terms[index + 1..])
+                        .copied()
                 };
                 let level = others()
                     .map(|x| past.max(x) + 1)
@@ -109,6 +115,7 @@ impl Propagator for Maximum {
     fn rules(&self, domains: &Domains, term: Signed) -> Vec<Rule> {
         let result = self.result;
         let mut rules = Vec::new();
+        // Each of the four prunings has its rule.
         if term == result {
             rules.extend(self.terms.iter().map(|&x| Rule::reaches(x, 0, Vec::new())));
         }
@@ -142,5 +149,55 @@ impl Propagator for Maximum {
             rules.push(Rule::reaches(result, 0, premises.collect()));
         }
         rules
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::constraints::fixture::Fixture;
+
+    fn maximum() -> Fixture<3> {
+        Fixture::new(["0..9"; 3], |engine, [x, y, result]| {
+            post_maximum(engine, vec![x.into(), y.into()], result.into())
+        })
+    }
+
+    #[test]
+    fn the_result_reaches_the_highest_term() {
+        maximum().prunes(["3..9", "1..9", "0..9"], ["3..9", "1..9", "3..9"]);
+        maximum().fails(["3..9", "0..9", "0..2"]);
+    }
+
+    #[test]
+    fn the_terms_stay_below_the_result() {
+        maximum().prunes(["0..9", "0..9", "0..6"], ["0..6", "0..6", "0..6"]);
+    }
+
+    #[test]
+    fn the_result_stays_below_the_largest_term() {
+        maximum().prunes(["0..4", "0..6", "0..9"], ["0..4", "0..6", "0..6"]);
+    }
+
+    #[test]
+    fn the_only_term_that_can_reach_the_result_does() {
+        maximum().prunes(["0..4", "0..9", "5..9"], ["0..4", "5..9", "5..9"]);
+        maximum().keeps(["0..5", "0..9", "5..9"]);
+    }
+
+    #[test]
+    fn no_terms_have_no_maximum() {
+        let empty = Fixture::new(["0..9"], |engine, [result]| {
+            post_maximum(engine, Vec::new(), result.into())
+        });
+        empty.fails(["0..9"]);
+    }
+
+    #[test]
+    fn an_absolute_value_is_the_larger_of_both_signs() {
+        let abs = Fixture::new(["-9..9"; 2], |engine, [x, size]| post_abs(engine, x, size));
+        abs.prunes(["-4..2", "-9..9"], ["-4..2", "0..4"]);
+        abs.prunes(["-9..2", "5..7"], ["-7..-5", "5..7"]);
+        abs.fails(["-4..4", "5..9"]);
     }
 }

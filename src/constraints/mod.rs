@@ -1,28 +1,23 @@
-//! The general propagators, one kind of constraint to a file. Each file's `post` functions work at the root.
+//! The general propagators, one kind of constraint to a file or folder. Each `post` function works
+//! at the root. `engine/propagator.rs` teaches how to add one more.
+//!
+//! The tests at the bottom of each file state exactly what it prunes, with `fixture.rs`. That no
+//! solution is lost is shown by the brute-force harness in `src/testing`.
 
 pub mod all_different;
 pub mod arithmetic;
 pub mod boolean;
 pub mod cumulative;
 pub mod disjunctive;
+mod distinct;
 pub mod element;
 pub mod equal;
 pub mod extremum;
+#[cfg(test)]
+mod fixture;
 pub mod inverse;
 pub mod linear;
 pub mod table;
+mod task;
 
-use crate::engine::Var;
-
-/// A task of a scheduling constraint.
-#[derive(Clone, Copy)]
-pub struct Task {
-    pub start: Var,
-    pub duration: Var,
-}
-
-fn are_distinct(vars: impl IntoIterator<Item = Var>) -> bool {
-    let mut vars: Vec<Var> = vars.into_iter().collect();
-    vars.sort_unstable();
-    vars.windows(2).all(|pair| pair[0] != pair[1])
-}
+pub use task::Task;

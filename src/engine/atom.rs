@@ -125,6 +125,11 @@ pub struct Signed {
 
 impl Signed {
     #[inline]
+    pub fn new(var: Var, negated: bool) -> Self {
+        Self { var, negated }
+    }
+
+    #[inline]
     pub fn at_least(self, value: impl Into<i128>) -> Atom {
         if self.negated {
             self.var.at_most(-value.into())

@@ -5,6 +5,12 @@ use crate::engine::{
 };
 use crate::graph::{Adjacency, Components, Matching};
 
+/// A run reads each value in building two graphs, in matching, in finding components and in
+/// pruning.
+const STEPS_PER_VALUE: usize = 6;
+/// Each variable also goes on and off the stacks of those searches.
+const STEPS_PER_VAR: usize = 10;
+
 /// The values must span a modest range. With a throttle, it runs only as often as it earns.
 pub fn post(engine: &mut Engine, vars: &[Var], throttle: Option<Throttle>) {
     let base = vars
@@ -37,7 +43,8 @@ struct Regin {
     vars: Vec<Var>,
     base: i64,
     width: usize,
-    /// Complete after every run that did not fail. Domains only shrink, so it also fits every past still on the trail.
+    /// Complete after every run that did not fail. Domains only shrink, so it also fits every past
+    /// still on the trail.
     matching: Matching,
     values: Adjacency,
     owners: Adjacency,
@@ -45,7 +52,8 @@ struct Regin {
 }
 
 impl Regin {
-    /// The variables reached from `start` by way of their values' owners can take none but those owners' values.
+    /// The variables reached from `start` by way of their values' owners can take none but those
+    /// owners' values.
     fn explain_closed_set(
         &self,
         past: Past,
@@ -53,6 +61,7 @@ impl Regin {
         start: usize,
         reason: &mut Vec<Atom>,
     ) {
+        // Collect the set by breadth-first search.
         let mut members = vec![start];
         let mut inside = vec![false; self.width];
         let mut next = 0;
@@ -67,6 +76,7 @@ impl Regin {
                 }
             }
         }
+        // Each member is confined to the span of the set's values, without the gaps between them.
         let taken = || {
             (0..self.width)
                 .filter(|&slot| inside[slot])
@@ -107,7 +117,8 @@ impl Propagator for Regin {
                 .values(self.vars[i])
                 .map(|value| (value - base) as usize)
         });
-        state.spend(6 * self.values.arc_count() + 10 * n);
+        state.spend(STEPS_PER_VALUE * self.values.arc_count() + STEPS_PER_VAR * n);
+        // Repair a copy, because the explanations need a complete matching even after a failure.
         let mut matching = self.matching.clone();
         if let Err(unmatched) = matching.repair(&self.values) {
             let mut because = Vec::new();
@@ -124,6 +135,7 @@ impl Propagator for Regin {
                 .map(|&slot| owner(slot as usize))
                 .chain(if i < n { 0..0 } else { 0..n })
         });
+        // A variable can take a value from its owner only if a cycle of such moves leads back.
         self.components.find(&self.owners);
         for (i, slot) in self.values.arcs() {
             if self.components.of(i) != self.components.of(owner(slot)) {
@@ -139,5 +151,32 @@ impl Propagator for Regin {
             .owner(note as usize)
             .expect("a value that was taken away is in use");
         self.explain_closed_set(past, &self.matching, owner, reason);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::constraints::fixture::Fixture;
+
+    fn distinct() -> Fixture<4> {
+        Fixture::new(["1..9"; 4], |engine, vars| {
+            post(engine, &vars, None);
+            Ok(())
+        })
+    }
+
+    #[test]
+    fn values_that_a_set_of_variables_needs_leave_the_others() {
+        distinct().prunes(
+            ["2,4", "4,7", "2,7", "1..9"],
+            ["2,4", "4,7", "2,7", "1,3,5..6,8..9"],
+        );
+        distinct().keeps(["2,4", "4,7", "2,8", "1..9"]);
+    }
+
+    #[test]
+    fn variables_without_a_matching_fail() {
+        distinct().fails(["2,7", "2,7", "2,7", "1..9"]);
     }
 }

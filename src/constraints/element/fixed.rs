@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::Index;
-use crate::constraints::table;
+use super::index::Index;
+use crate::constraints::table::{self, Support};
 use crate::engine::{
     Atom, Cell, Engine, Events, Outcome, Past, Priority, Propagator, Signed, State, Var,
 };
@@ -18,7 +18,10 @@ pub fn post_fixed_domain(
     index.confine(engine)?;
     let cases = index
         .positions(&engine.state)
-        .map(|position| (values[position], index.at(position)))
+        .map(|position| Support {
+            value: values[position],
+            atom: index.at(position),
+        })
         .collect();
     table::post_function(engine, result, cases)
 }
@@ -31,28 +34,35 @@ pub fn post_fixed_bounds(
     result: Var,
 ) -> Outcome {
     index.confine(engine)?;
-    let mut sorted: Vec<(i64, u32)> = index
-        .positions(&engine.state)
-        .map(|at| (values[at], at as u32))
-        .collect();
-    sorted.sort_unstable_by_key(|cell| cell.0);
-    let order = sorted.iter().map(|cell| cell.1).collect();
+    // The values are copied beside their positions, so that sorting reads memory in order.
+    let entry = |position: usize| Entry {
+        position,
+        value: values[position],
+    };
+    let mut sorted: Vec<Entry> = index.positions(&engine.state).map(entry).collect();
+    sorted.sort_unstable_by_key(|entry| entry.value);
+    let order = sorted.iter().map(|entry| entry.position as u32).collect();
     let skipped = [engine.state.new_cell(0), engine.state.new_cell(0)];
     let triggers = [index.var.on(Events::ANY), result.on(Events::BOUNDS)];
-    engine.add(
-        Bounds {
-            index,
-            values,
-            result,
-            order,
-            skipped,
-        },
-        triggers,
-    );
+    let propagator = Bounds {
+        index,
+        values,
+        result,
+        order,
+        skipped,
+    };
+    engine.add(propagator, triggers);
     Ok(())
 }
 
-/// Side 0 is the lower bound of the result; side 1 is the lower bound of its negative. A note is the side.
+#[derive(Clone, Copy)]
+struct Entry {
+    position: usize,
+    value: i64,
+}
+
+/// Side 0 is the lower bound of the result; side 1 is the lower bound of its negative. A note is
+/// the side.
 struct Bounds {
     index: Index,
     values: Arc<[i64]>,
@@ -65,21 +75,19 @@ struct Bounds {
 
 impl Bounds {
     fn side(&self, side: usize) -> Signed {
-        Signed {
-            var: self.result,
-            negated: side == 1,
-        }
+        Signed::new(self.result, side == 1)
     }
 
     /// The positions from rank `from` on, with their values as that side sees them.
-    fn cells(&self, side: usize, from: usize) -> impl Iterator<Item = (usize, i64)> + '_ {
+    fn cells(&self, side: usize, from: usize) -> impl Iterator<Item = Entry> + '_ {
         (from..self.order.len()).map(move |rank| {
             let position = self.order[if side == 0 {
                 rank
             } else {
                 self.order.len() - 1 - rank
             }] as usize;
-            (position, self.side(side).apply(self.values[position]))
+            let value = self.side(side).apply(self.values[position]);
+            Entry { position, value }
         })
     }
 }
@@ -102,7 +110,8 @@ impl Propagator for Bounds {
                 );
             }
             let (result, from) = (self.side(side), state.get(self.skipped[side]) as usize);
-            for (steps, (position, value)) in self.cells(side, from).enumerate() {
+            // Drop the cells below the bound. The first that stays is the new bound.
+            for (steps, Entry { position, value }) in self.cells(side, from).enumerate() {
                 if !self.index.allows(state, position) {
                     continue;
                 }
@@ -122,7 +131,51 @@ impl Propagator for Bounds {
         let bound = self.side(note as usize).apply(atom.value);
         let below = self
             .cells(note as usize, 0)
-            .take_while(|cell| cell.1 < bound);
-        reason.extend(below.map(|(position, _)| !self.index.at(position)));
+            .take_while(|entry| entry.value < bound);
+        reason.extend(below.map(|entry| !self.index.at(entry.position)));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::constraints::fixture::Fixture;
+
+    const VALUES: [i64; 5] = [7, 3, 9, 3, 5];
+
+    fn by_bounds() -> Fixture<2> {
+        Fixture::new(["0..9", "0..99"], |engine, [index, result]| {
+            let index = Index::counting_from_one(index, VALUES.len());
+            post_fixed_bounds(engine, index, VALUES.into(), result)
+        })
+    }
+
+    #[test]
+    fn the_result_lies_between_the_cells_that_are_left() {
+        by_bounds().prunes(["0..9", "0..99"], ["1..5", "3..9"]);
+        by_bounds().prunes(["1,5", "0..99"], ["1,5", "5..7"]);
+    }
+
+    #[test]
+    fn cells_beyond_the_bounds_of_the_result_are_dropped() {
+        by_bounds().prunes(["1..5", "4..8"], ["1,5", "5..7"]);
+        by_bounds().fails(["2..4", "4..8"]);
+    }
+
+    #[test]
+    fn a_fixed_index_fixes_the_result() {
+        by_bounds().prunes(["1", "0..99"], ["1", "7"]);
+    }
+
+    #[test]
+    fn by_value_holes_carry_over_in_both_directions() {
+        let element = Fixture::new(["0..9", "0..99"], |engine, [index, result]| {
+            let index = Index::counting_from_one(index, VALUES.len());
+            post_fixed_domain(engine, index, &VALUES, result)
+        });
+        element.prunes(["0..9", "0..99"], ["1..5", "3,5,7,9"]);
+        element.prunes(["2..5", "0..99"], ["2..5", "3,5,9"]);
+        element.prunes(["1..5", "3,9"], ["2..4", "3,9"]);
+        element.fails(["1,5", "3,9"]);
     }
 }

@@ -1,81 +1,28 @@
-//! No two tasks overlap. A Boolean orders each pair, which is what the search and its clauses work best on, and
-//! edge finding reasons about sets of tasks.
+//! Edge finding: a task that cannot fit among a set of others comes after them all, or before.
 
-use super::linear::{self, Sum};
-use super::{Task, boolean, cumulative};
-use crate::engine::{
-    Atom, Conflict, Engine, Events, Outcome, Priority, Propagator, Signed, State, Throttle,
-};
-use crate::model::{IntSet, Relation};
+use crate::constraints::task::Task;
+use crate::engine::{Atom, Engine, Events, Outcome, Priority, Propagator, Signed, State, Throttle};
 
-/// With more tasks than this, the pairs cost too much memory, and a time-table takes their place.
-const MAX_TASKS_IN_PAIRS: usize = 400;
-
-/// Unless `strict`, a task of no duration may lie inside another.
-pub fn post(engine: &mut Engine, tasks: &[Task], strict: bool) -> Outcome {
-    tasks
-        .iter()
-        .try_for_each(|task| engine.require(task.duration.at_least(0)))?;
-    let all_last = tasks.iter().all(|task| engine.state.min(task.duration) > 0);
-    if tasks.len() > MAX_TASKS_IN_PAIRS && (all_last || !strict) {
-        let one = engine.state.new_var(&IntSet::range(1, 1));
-        return cumulative::post(engine, tasks, &vec![one; tasks.len()], one);
-    }
-    for (index, &a) in tasks.iter().enumerate() {
-        tasks[..index]
-            .iter()
-            .try_for_each(|&b| post_pair(engine, a, b, strict))?;
-    }
-    for mirrored in [false, true].into_iter().filter(|_| tasks.len() > 2) {
+/// One propagator raises the starts. The other, with time mirrored, lowers the ends.
+pub fn post(engine: &mut Engine, tasks: &[Task]) {
+    for mirrored in [false, true] {
         let triggers = tasks
             .iter()
             .flat_map(|task| [task.start.on(Events::BOUNDS), task.duration.on(Events::MIN)]);
-        engine.add_throttled(
-            EdgeFinding {
-                tasks: tasks.to_vec(),
-                mirrored,
-                windows: Vec::new(),
-            },
-            triggers,
-            Some(Throttle::default()),
-        );
+        let propagator = EdgeFinding {
+            tasks: tasks.to_vec(),
+            mirrored,
+            windows: Vec::new(),
+        };
+        engine.add_throttled(propagator, triggers, Some(Throttle::default()));
     }
-    Ok(())
-}
-
-fn precedes(engine: &Engine, a: Task, b: Task) -> Sum {
-    Sum::new(
-        &engine.state,
-        &[(1, a.start), (1, a.duration), (-1, b.start)],
-        0,
-    )
-}
-
-fn post_pair(engine: &mut Engine, a: Task, b: Task, strict: bool) -> Outcome {
-    if engine.state.min(a.duration) > 0 && engine.state.min(b.duration) > 0 {
-        let a_first = boolean::new_bool(engine);
-        linear::post(engine, precedes(engine, a, b), Relation::Le, a_first)?;
-        return linear::post(engine, precedes(engine, b, a), Relation::Le, !a_first);
-    }
-    let mut order = |a, b| -> Result<Atom, Conflict> {
-        let first = boolean::new_bool(engine);
-        linear::post_reified(engine, precedes(engine, a, b), Relation::Le, first).map(|()| first)
-    };
-    let orders = [order(a, b)?, order(b, a)?];
-    engine.add_clause(
-        orders.into_iter().chain(
-            [a, b]
-                .iter()
-                .filter(|_| !strict)
-                .map(|task| task.duration.at_most(0)),
-        ),
-    )
 }
 
 /// A task cut down to its least duration. When time is mirrored, its start is `-(start + length)`.
 #[derive(Clone, Copy)]
 struct Window {
     task: Task,
+    /// The task starts at `begin + shift`.
     begin: Signed,
     shift: i128,
     length: i128,
@@ -105,6 +52,7 @@ struct EdgeFinding {
 }
 
 impl EdgeFinding {
+    /// Adds the atoms that keep the tasks within `from..deadline` there.
     fn explain_set(&self, from: i128, deadline: i128, because: &mut Vec<Atom>) {
         let inside = self
             .windows
@@ -113,10 +61,12 @@ impl EdgeFinding {
         because.extend(inside.flat_map(|window| window.lies_within(from, deadline)));
     }
 
-    /// Considers the tasks that must end by `deadline`. Another task that cannot fit among them follows them all.
+    /// Considers the tasks that must end by `deadline`. Another task that cannot fit among them
+    /// follows them all.
     fn sweep(&self, state: &mut State, deadline: i128) -> Outcome {
         let inside = |window: &&Window| window.deadline <= deadline;
-        // `end` is the earliest time by which all of them can be done, which the tasks from `end_from` on decide.
+        // `end` is the earliest time by which all of them can be done, which the tasks from
+        // `end_from` on decide.
         let (mut work, mut end, mut end_from) = (0, i128::MIN, 0);
         for window in self.windows.iter().rev().filter(inside) {
             work += window.length;
@@ -129,6 +79,8 @@ impl EdgeFinding {
             self.explain_set(end_from, deadline, &mut because);
             return state.fail(&because);
         }
+        // `latest` is the same for the sets that begin no later than the task in hand. If the task
+        // cannot be added to one of those by the deadline, it comes last.
         let (mut latest, mut from) = (i128::MIN, 0);
         for window in &self.windows {
             if window.earliest + work > latest {
@@ -166,18 +118,11 @@ impl Propagator for EdgeFinding {
             .iter()
             .filter(|task| state.min(task.duration) > 0)
         {
-            let (begin, length) = (
-                Signed {
-                    var: task.start,
-                    negated: self.mirrored,
-                },
-                i128::from(state.min(task.duration)),
-            );
+            let begin = Signed::new(task.start, self.mirrored);
+            let length = i128::from(state.min(task.duration));
             let shift = if self.mirrored { -length } else { 0 };
-            let (earliest, latest) = (
-                i128::from(state.min(begin)) + shift,
-                i128::from(state.max(begin)) + shift,
-            );
+            let earliest = i128::from(state.min(begin)) + shift;
+            let latest = i128::from(state.max(begin)) + shift;
             self.windows.push(Window {
                 task,
                 begin,
@@ -188,9 +133,45 @@ impl Propagator for EdgeFinding {
             });
         }
         self.windows.sort_unstable_by_key(|window| window.earliest);
+        // The sweep for each deadline passes over the windows twice.
         state.spend(2 * self.windows.len().pow(2));
         self.windows
             .iter()
             .try_for_each(|window| self.sweep(state, window.deadline))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::constraints::fixture::Fixture;
+    use crate::constraints::fixture::constant;
+
+    /// The variables are the starts of tasks that last 4, 3 and 3.
+    fn machine() -> Fixture<3> {
+        Fixture::new(["0..30"; 3], |engine, [a, b, c]| {
+            let tasks = [(a, 4), (b, 3), (c, 3)].map(|(start, length)| Task {
+                start,
+                duration: constant(engine, length),
+            });
+            post(engine, &tasks);
+            Ok(())
+        })
+    }
+
+    #[test]
+    fn a_task_that_does_not_fit_among_others_follows_them() {
+        machine().prunes(["0..5", "1..6", "0..30"], ["0..5", "1..6", "7..30"]);
+        machine().keeps(["0..6", "1..7", "0..30"]);
+    }
+
+    #[test]
+    fn a_task_that_does_not_fit_among_others_precedes_them() {
+        machine().prunes(["20..24", "20..25", "0..25"], ["20..24", "20..25", "0..18"]);
+    }
+
+    #[test]
+    fn more_work_than_time_fails() {
+        machine().fails(["0..5", "0..6", "0..6"]);
     }
 }
