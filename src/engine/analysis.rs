@@ -1,4 +1,5 @@
-//! Conflict analysis: from a failure to a minimised nogood with one atom of the failing level (the first UIP).
+//! Conflict analysis: from a failure to a minimised nogood with one atom of the failing level (the
+//! first UIP).
 
 use std::cmp::Reverse;
 
@@ -39,7 +40,8 @@ pub(super) struct Notes {
     level_in_nogood: Vec<bool>,
 }
 
-/// Atoms that cannot hold together. The first is the only one of its level; the second has the next highest level.
+/// Atoms that cannot hold together. The first is the only one of its level; the second has the next
+/// highest level.
 pub(super) struct Nogood {
     pub atoms: Vec<Atom>,
     pub backjump_level: u32,
@@ -125,7 +127,8 @@ impl Analysis<'_> {
             return false;
         }
         if self.notes.status[at] == Status::Needed {
-            // Two needs of one entry: keep the stronger, or else the entry itself, which meets both.
+            // Two needs of one entry: keep the stronger, or else the entry itself, which meets
+            // both.
             let needed = &mut self.notes.needed[at];
             if !needed.implies(atom) {
                 *needed = if atom.implies(*needed) {

@@ -1,7 +1,9 @@
-//! For tests: checks every reason, rule, nogood and fact at the root against known solutions, the witnesses.
+//! For tests: checks every reason, rule, nogood and fact at the root against known solutions, the
+//! witnesses.
 //!
-//! An audit only looks on. The search must take the same steps with it as without, or the tests would not be about the
-//! program that users run. The harness in `src/testing` runs every case both ways, and compares.
+//! An audit only looks on. The search must take the same steps with it as without, or the tests
+//! would not be about the program that users run. The harness in `src/testing` runs every case both
+//! ways, and compares.
 
 use super::atom::{Atom, Op, Signed};
 use super::explanation::{explain, explain_failure};

@@ -1,5 +1,5 @@
-//! Keeps memory bounded when a search goes through a wide domain in small steps. Each step leaves an entry on the trail,
-//! and each failure a new literal, that nothing else would ever remove.
+//! Keeps memory bounded when a search goes through a wide domain in small steps. Each step leaves
+//! an entry on the trail, and each failure a new literal, that nothing else would ever remove.
 
 use super::atom::{Atom, Op};
 use super::reason::{Cause, Reason};
@@ -30,8 +30,9 @@ impl State {
         }
     }
 
-    /// If most entries of the current level are bounds that have since been passed, replaces the level by its decisions
-    /// and its net effect, which blames the decisions. Returns the number of entries that matter.
+    /// If most entries of the current level are bounds that have since been passed, replaces the
+    /// level by its decisions and its net effect, which blames the decisions. Returns the number of
+    /// entries that matter.
     fn compact_level(&mut self, shrinkage: usize) -> usize {
         let Some(start) = self.marks.last().map(|mark| mark.trail) else {
             return 0;
@@ -114,7 +115,8 @@ mod tests {
         assert!(engine.state.is_false(on) && engine.state.bounds(x) == (0, WIDTH));
     }
 
-    /// `x <= y <= x` with `all_different` fails once for each value, and each failure learns a clause of two literals.
+    /// `x <= y <= x` with `all_different` fails once for each value, and each failure learns a
+    /// clause of two literals.
     #[test]
     fn a_search_through_every_value_keeps_few_literals() {
         const WIDTH: i64 = 400_000;

@@ -7,8 +7,9 @@ use super::trigger::Events;
 use crate::model::IntSet;
 
 impl State {
-    /// A new Boolean that stands for `a or b`. It may be made during the search, while that is still open.
-    /// It wakes the propagators that listen to the variable of `a` and have at least the priority `Structure`.
+    /// A new Boolean that stands for `a or b`. It may be made during the search, while that is
+    /// still open. It wakes the propagators that listen to the variable of `a` and have at least
+    /// the priority `Structure`.
     pub fn new_disjunction(&mut self, a: Atom, b: Atom) -> Atom {
         debug_assert!(
             !(self.is_true(a) || self.is_true(b) || self.is_false(a) && self.is_false(b))

@@ -6,7 +6,8 @@ use super::integers::Interval;
 use super::reason::Reason;
 use crate::model::IntSet;
 
-/// One change to one domain. Position 0 is a placeholder that stands for all that holds at the root.
+/// One change to one domain. Position 0 is a placeholder that stands for all that holds at the
+/// root.
 #[derive(Clone, Copy)]
 pub(super) struct Entry {
     pub atom: Atom,
@@ -210,7 +211,8 @@ impl Domains {
         self.trail[self.locate(atom).position as usize].level
     }
 
-    /// The point in the search to which `State::past` can look back, for as long as it is not undone.
+    /// The point in the search to which `State::past` can look back, for as long as it is not
+    /// undone.
     pub fn now(&self) -> u32 {
         self.trail.len() as u32
     }

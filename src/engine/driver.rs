@@ -57,7 +57,8 @@ impl Engine {
         self.add_throttled(propagator, triggers, None);
     }
 
-    /// A propagator with a throttle may be skipped below the root, so it must be redundant, and use no tags.
+    /// A propagator with a throttle may be skipped below the root, so it must be redundant, and use
+    /// no tags.
     pub fn add_throttled(
         &mut self,
         propagator: impl Propagator + 'static,
@@ -93,7 +94,8 @@ impl Engine {
         self.state.post_decision(atom);
     }
 
-    /// Opens one level for all the atoms that are still open. The floor must then stay at or above that level.
+    /// Opens one level for all the atoms that are still open. The floor must then stay at or above
+    /// that level.
     pub fn assume(&mut self, atoms: impl IntoIterator<Item = Atom>) {
         self.state.open_level();
         for atom in atoms {
@@ -149,7 +151,8 @@ impl Engine {
         self.state.witnesses = witnesses;
     }
 
-    /// From now on the engine looks for climbs, compacts and forgets at every opportunity. This does change the search.
+    /// From now on the engine looks for climbs, compacts and forgets at every opportunity. This
+    /// does change the search.
     pub fn lower_thresholds(&mut self) {
         self.state.thresholds = Thresholds::LOWEST;
     }

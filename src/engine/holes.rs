@@ -192,7 +192,8 @@ impl Holes {
         }
     }
 
-    /// The least `start` for which `start..hole` holds only holes of the root. There must be a member below `hole`.
+    /// The least `start` for which `start..hole` holds only holes of the root. There must be a
+    /// member below `hole`.
     pub fn gap_start(&self, hole: i64) -> i64 {
         let mut start = self.previous_from(hole) + 1;
         self.visit_removed(start, hole - 1, |value, _| start = value + 1);

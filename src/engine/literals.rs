@@ -1,4 +1,5 @@
-//! Numbers for the atoms that occur in clauses. An atom gets one on first use, so most atoms never cost anything.
+//! Numbers for the atoms that occur in clauses. An atom gets one on first use, so most atoms never
+//! cost anything.
 
 use super::activity::Activity;
 use super::atom::{Atom, Op, Var};
@@ -33,7 +34,8 @@ pub(super) struct Literals {
     pub assigned: Vec<Lit>,
     pub propagated: usize,
     pub activity: Activity,
-    /// The ids that may be given out again. Their positive literals stay true, so that none is taken for open.
+    /// The ids that may be given out again. Their positive literals stay true, so that none is
+    /// taken for open.
     free: Vec<usize>,
 }
 
@@ -178,7 +180,8 @@ impl Literals {
         self.assigned.push(lit);
     }
 
-    /// Settles the literals that are decided now that the bounds of `var` have gone from `old` to `new`.
+    /// Settles the literals that are decided now that the bounds of `var` have gone from `old` to
+    /// `new`.
     pub fn narrow(&mut self, var: Var, old: Interval, new: Interval, position: u32) {
         let v = var.index();
         if new.min > old.min {
@@ -212,7 +215,8 @@ impl Literals {
         }
     }
 
-    /// Undoes what was settled from `position` on. A literal interned late may be older than its place in the list.
+    /// Undoes what was settled from `position` on. A literal interned late may be older than its
+    /// place in the list.
     pub fn backtrack(&mut self, first_assigned: usize, position: u32) {
         let mut kept = first_assigned;
         for index in first_assigned..self.assigned.len() {

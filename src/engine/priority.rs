@@ -9,7 +9,8 @@ pub enum Priority {
     Linear,
     /// A run sorts its variables, or compares them in pairs.
     Global,
-    /// From here on a propagator only adds pruning: cheaper ones must reject every wrong full assignment.
+    /// From here on a propagator only adds pruning: cheaper ones must reject every wrong full
+    /// assignment.
     Structure,
     Bound,
     /// The costliest bounds.

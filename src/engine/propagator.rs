@@ -74,7 +74,8 @@ pub trait Propagator {
 
     fn priority(&self) -> Priority;
 
-    /// Posts what follows from the current domains. It must fail when all its variables are fixed and violate it.
+    /// Posts what follows from the current domains. It must fail when all its variables are fixed
+    /// and violate it.
     fn propagate(&mut self, state: &mut State) -> Outcome;
 
     /// Whether its own changes need not wake it again.
@@ -82,14 +83,15 @@ pub trait Propagator {
         false
     }
 
-    /// Adds to `reason` atoms, true in `past`, that imply `atom`, which was posted with `State::lazy(note)`.
-    /// A bound may be weaker than the one that was posted.
+    /// Adds to `reason` atoms, true in `past`, that imply `atom`, which was posted with
+    /// `State::lazy(note)`. A bound may be weaker than the one that was posted.
     fn explain(&mut self, _past: Past, _atom: Atom, _note: u32, _reason: &mut Vec<Atom>) {
         unreachable!("{} posts no lazy reasons", self.name())
     }
 
-    /// The rules by which it raises the lower bound of `term` from other bounds, if it does. The engine uses them to cut
-    /// short a climb of bounds that raise each other. Without them such a climb is slow, but still right.
+    /// The rules by which it raises the lower bound of `term` from other bounds, if it does. The
+    /// engine uses them to cut short a climb of bounds that raise each other. Without them such a
+    /// climb is slow, but still right.
     fn rules(&self, _domains: &Domains, _term: Signed) -> Vec<Rule> {
         Vec::new()
     }

@@ -34,7 +34,8 @@ impl Reason {
     /// For an atom that needs no reason, because it holds in every solution still wanted.
     pub const GIVEN: Self = Self(Cause::Stored { start: 0, len: 0 });
 
-    /// Blames all current decisions. It is always valid, and makes the search plain depth-first search.
+    /// Blames all current decisions. It is always valid, and makes the search plain depth-first
+    /// search.
     pub const DECISIONS: Self = Self(Cause::Decisions);
 }
 

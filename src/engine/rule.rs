@@ -1,5 +1,6 @@
-//! How a constraint ties one bound to other bounds, whatever their values. A reason holds for one step of propagation;
-//! a rule holds for every repetition of that step, so the engine can skip the repetitions.
+//! How a constraint ties one bound to other bounds, whatever their values. A reason holds for one
+//! step of propagation; a rule holds for every repetition of that step, so the engine can skip the
+//! repetitions.
 
 use super::atom::{Atom, Signed};
 
@@ -12,7 +13,8 @@ pub struct Rule {
 
 #[derive(Clone, Debug)]
 pub enum Claim {
-    /// The terms add up to at most `limit`. One of them is the negative of the term that the rule is about.
+    /// The terms add up to at most `limit`. One of them is the negative of the term that the rule
+    /// is about.
     SumAtMost { terms: Vec<Scaled>, limit: i128 },
     /// The term that the rule is about is at least as high as one of these.
     ReachesOneOf(Vec<Shifted>),

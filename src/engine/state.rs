@@ -150,8 +150,8 @@ impl State {
         self.changes
     }
 
-    /// Counts elementary steps, of a few nanoseconds each. The search shares out its effort by this count rather
-    /// than by the clock, so that runs repeat exactly.
+    /// Counts elementary steps, of a few nanoseconds each. The search shares out its effort by this
+    /// count rather than by the clock, so that runs repeat exactly.
     #[inline]
     pub fn spend(&mut self, steps: usize) {
         self.spent += steps as u64;

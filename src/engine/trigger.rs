@@ -32,7 +32,8 @@ impl Events {
     }
 }
 
-/// What wakes a propagator. With a tag, `State::take_woken` tells the propagator which of its triggers fired.
+/// What wakes a propagator. With a tag, `State::take_woken` tells the propagator which of its
+/// triggers fired.
 #[derive(Clone, Copy)]
 pub struct Trigger {
     pub(super) var: Var,

@@ -46,8 +46,8 @@ impl Climb {
         self.positions.get(&term).copied()
     }
 
-    /// Whether raising `term` to `bound` fails, or gains more than propagation would before the next log. A smaller
-    /// gain is left to the propagators, whose reasons are shorter.
+    /// Whether raising `term` to `bound` fails, or gains more than propagation would before the
+    /// next log. A smaller gain is left to the propagators, whose reasons are shorter.
     pub fn is_worthwhile(&self, domains: &Domains, term: Signed, bound: i128) -> bool {
         let now = i128::from(domains.min(term));
         let outruns = |at: usize| {

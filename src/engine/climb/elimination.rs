@@ -1,6 +1,7 @@
-//! Where the steps of a climb are linear, adding up their inequalities cancels the climbers one by one (Fourier-Motzkin
-//! elimination). What is left is a contradiction, or the bound at which the climb ends. Each sum is divided by the common
-//! factor of its weights and rounded, which also refutes `x = 2a` with `x = 2b + 1`.
+//! Where the steps of a climb are linear, adding up their inequalities cancels the climbers one by
+//! one (Fourier-Motzkin elimination). What is left is a contradiction, or the bound at which the
+//! climb ends. Each sum is divided by the common factor of its weights and rounded, which also
+//! refutes `x = 2a` with `x = 2b + 1`.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
@@ -14,7 +15,8 @@ use crate::engine::reason::Cause;
 use crate::engine::roster::Roster;
 use crate::engine::rule::{Claim, Rule, Scaled};
 
-/// The terms that may be read or written for each change that propagation makes between two attempts.
+/// The terms that may be read or written for each change that propagation makes between two
+/// attempts.
 const TERMS_PER_CHANGE: usize = 8;
 /// The most rules that are added to a contradiction to rid it of bounds at rest.
 const MAX_GENERALISATIONS: usize = 16;
@@ -160,8 +162,9 @@ impl<'a> System<'a> {
         }
     }
 
-    /// The climber that makes the fewest new rows. One whose weights on one side are all 1 comes first, because
-    /// eliminating it loses no rounding. `None` when no climber or no budget is left.
+    /// The climber that makes the fewest new rows. One whose weights on one side are all 1 comes
+    /// first, because eliminating it loses no rounding. `None` when no climber or no budget is
+    /// left.
     fn next_to_eliminate(&mut self) -> Option<(Var, Column)> {
         let mut columns: BTreeMap<Var, Column> = BTreeMap::new();
         for (weights, &number) in &self.live {
@@ -193,13 +196,15 @@ impl<'a> System<'a> {
         })
     }
 
-    /// What a row with at most one climber says, given the bounds of its other variables, if that is worth posting.
+    /// What a row with at most one climber says, given the bounds of its other variables, if that
+    /// is worth posting.
     fn conclusion(&self, number: usize) -> Option<Shortcut> {
         let row = &self.rows[number];
         let mut climber = None;
         let mut room = row.limit;
         let mut because = Vec::new();
-        // The terms at rest take their share of the limit, and the climber has the room that is left.
+        // The terms at rest take their share of the limit, and the climber has the room that is
+        // left.
         for part in row.terms() {
             if !self.climbing.contains(&part.term.var) {
                 room = room.checked_sub(self.least(part)?)?;
@@ -229,8 +234,8 @@ impl<'a> System<'a> {
         })
     }
 
-    /// A contradiction that blames bounds at rest would come back at their next values. Adding the rules that set those
-    /// bounds may leave one that blames none.
+    /// A contradiction that blames bounds at rest would come back at their next values. Adding the
+    /// rules that set those bounds may leave one that blames none.
     fn generalise(&mut self, mut number: usize) -> Option<Shortcut> {
         for _ in 0..MAX_GENERALISATIONS {
             let terms = self.rows[number].terms().map(|part| part.term);
@@ -267,7 +272,8 @@ impl<'a> System<'a> {
         self.domains.locate(self.domains.lower(term)).position
     }
 
-    /// The rules of the propagator that set the present lower bound of `term`, if the trail names one.
+    /// The rules of the propagator that set the present lower bound of `term`, if the trail names
+    /// one.
     fn rules_behind(&self, term: Signed) -> Vec<Rule> {
         let entry = &self.domains.trail[self.position_of_bound(term) as usize];
         match entry.reason.0 {

@@ -1,10 +1,11 @@
-//! Cuts short a climb: bounds that raise each other in small steps, as under `x < y` and `y < x`. Left alone, a climb
-//! takes as many steps as the domains are wide.
+//! Cuts short a climb: bounds that raise each other in small steps, as under `x < y` and `y < x`.
+//! Left alone, a climb takes as many steps as the domains are wide.
 //!
-//! During a long propagation the engine logs, now and then, which propagator raises which bound. It asks those
-//! propagators for their rules, and works out where the climb ends: by shortest paths if each step adds a constant,
-//! and by eliminating variables if the steps are linear. What it posts follows from the rules and the current bounds.
-//! The log only chooses the rules, so it cannot make a conclusion wrong.
+//! During a long propagation the engine logs, now and then, which propagator raises which bound. It
+//! asks those propagators for their rules, and works out where the climb ends: by shortest paths if
+//! each step adds a constant, and by eliminating variables if the steps are linear. What it posts
+//! follows from the rules and the current bounds. The log only chooses the rules, so it cannot make
+//! a conclusion wrong.
 //!
 //! | file, from the bottom up | job |
 //! |---|---|

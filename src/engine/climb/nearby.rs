@@ -12,7 +12,8 @@ use crate::engine::roster::Roster;
 use crate::engine::rule::{Claim, Rule, Scaled};
 use crate::engine::state::State;
 
-/// Elimination can square the number of rows with each variable, so a larger system would only exhaust the budget.
+/// Elimination can square the number of rows with each variable, so a larger system would only
+/// exhaust the budget.
 const MAX_PROPAGATORS: usize = 32;
 const MAX_VARS: usize = 16;
 
@@ -37,7 +38,8 @@ pub(super) fn shortcut(state: &State, roster: &Roster, var: Var, steps: u64) -> 
         })
 }
 
-/// Treats both bounds of every variable that rules connect to `var` as having just climbed by `steps`.
+/// Treats both bounds of every variable that rules connect to `var` as having just climbed by
+/// `steps`.
 fn climb_around(state: &State, roster: &Roster, var: Var, steps: u64) -> Climb {
     let propagators = busiest_propagators(roster);
     let mut climbers = Vec::new();

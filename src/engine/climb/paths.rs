@@ -1,9 +1,10 @@
-//! Where each step of a climb adds a constant, as travel does along a tour, the climb ends at shortest paths.
+//! Where each step of a climb adds a constant, as travel does along a tour, the climb ends at
+//! shortest paths.
 //!
-//! Each climber gets one step: it is at least as high as one of its sources plus an offset. If the offsets round every
-//! cycle add up to more than zero, no solution can take its sources round a cycle. So each climber has a chain of
-//! sources that leads to a bound at rest, and is at least as high as the shortest such chain allows. A climber without
-//! any such chain has no value at all.
+//! Each climber gets one step: it is at least as high as one of its sources plus an offset. If the
+//! offsets round every cycle add up to more than zero, no solution can take its sources round a
+//! cycle. So each climber has a chain of sources that leads to a bound at rest, and is at least as
+//! high as the shortest such chain allows. A climber without any such chain has no value at all.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -88,13 +89,14 @@ impl<'a> Paths<'a> {
         self.domains.min(term).into()
     }
 
-    /// How far a source is above the climber now. Round a cycle, the slacks add up to the same as the offsets.
+    /// How far a source is above the climber now. Round a cycle, the slacks add up to the same as
+    /// the offsets.
     fn slack(&self, at: usize, source: Shifted) -> i128 {
         self.min(source.term) + source.offset - self.min(self.climb.climbers[at].term)
     }
 
-    /// No slack may be negative, and a climber with no slack must have risen before this one. Every cycle has a source
-    /// that did not, and so has a positive slack.
+    /// No slack may be negative, and a climber with no slack must have risen before this one. Every
+    /// cycle has a source that did not, and so has a positive slack.
     fn keeps_cycles_positive(&self, at: usize, step: &Step) -> bool {
         step.sources.iter().all(|&source| {
             let rose_before = self
@@ -118,8 +120,8 @@ impl<'a> Paths<'a> {
         }
     }
 
-    /// Of the terms that weigh at least as much as the climber, the one that rose last is the source. All other weight
-    /// stays at its present bounds.
+    /// Of the terms that weigh at least as much as the climber, the one that rose last is the
+    /// source. All other weight stays at its present bounds.
     fn step_of_sum(
         &self,
         term: Signed,
@@ -166,7 +168,8 @@ impl<'a> Paths<'a> {
         let count = self.steps.len();
         let mut followers = vec![Vec::new(); count];
         let mut queue = BinaryHeap::new();
-        // Chains start at what is at rest. Every other source is an arc to the climber that follows it.
+        // Chains start at what is at rest. Every other source is an arc to the climber that follows
+        // it.
         for (climber, step) in self.steps.iter().enumerate() {
             let Some(step) = step else {
                 queue.push(Reverse(Lift { by: 0, climber }));
@@ -202,8 +205,9 @@ impl<'a> Paths<'a> {
         ends
     }
 
-    /// The premises of the steps that lead to the `pending` climbers, and the bounds of the sources that are high enough
-    /// already. Where the climbers stand now plays no part, so the reason holds for any climb over the same steps.
+    /// The premises of the steps that lead to the `pending` climbers, and the bounds of the sources
+    /// that are high enough already. Where the climbers stand now plays no part, so the reason
+    /// holds for any climb over the same steps.
     fn explain(&self, mut pending: Vec<usize>, ends: &[i128]) -> Vec<Atom> {
         let mut is_explained = vec![false; ends.len()];
         let mut because = Vec::new();

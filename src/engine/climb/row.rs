@@ -61,7 +61,8 @@ impl Row {
         Some(())
     }
 
-    /// Divides by the common factor of the weights. The sum is an integer, so the limit rounds down.
+    /// Divides by the common factor of the weights. The sum is an integer, so the limit rounds
+    /// down.
     pub fn reduce(&mut self) {
         let sizes = self.weights.values().map(|weight| weight.abs());
         let factor = sizes.fold(0, gcd).max(1);

@@ -17,7 +17,8 @@ pub struct Steps {
 }
 
 impl Steps {
-    /// The counts at which a look is due double, so fruitless looks cost a constant share of the search.
+    /// The counts at which a look is due double, so fruitless looks cost a constant share of the
+    /// search.
     pub fn count(&mut self, state: &State, var: Var) {
         self.counts.resize(state.slots.len(), 0);
         let count = &mut self.counts[var.index()];

@@ -1,4 +1,7 @@
-//! Climbs on domains far too wide to step through, and on domains just narrow enough to check by stepping.
+//! Climbs on domains far too wide to step through, and on domains just narrow enough to check by
+//! stepping.
+
+use std::cell::Cell;
 
 use fastrand::Rng;
 
@@ -189,7 +192,8 @@ fn a_climb_that_slows_down_stops_at_its_limit() {
     assert!(engine.state.changes() < FEW_CHANGES);
 }
 
-/// One lower bound on a variable. All of them rise with the other variables, so a system has a least solution.
+/// One lower bound on a variable. All of them rise with the other variables, so a system has a
+/// least solution.
 enum Push {
     /// `weight * target >= constant + the weighted sources`.
     Sum {
@@ -204,6 +208,12 @@ enum Push {
         sources: Vec<usize>,
         constant: i64,
     },
+}
+
+/// The least value that a push allows its target.
+struct Floor {
+    target: usize,
+    value: i64,
 }
 
 impl Push {
@@ -234,8 +244,7 @@ impl Push {
         }
     }
 
-    /// The target, and the least value that it can have beside `values`.
-    fn floor(&self, values: &[i64]) -> (usize, i64) {
+    fn floor(&self, values: &[i64]) -> Floor {
         match self {
             Self::Sum {
                 target,
@@ -248,16 +257,19 @@ impl Push {
                         .iter()
                         .map(|&(weight, source)| weight * values[source])
                         .sum::<i64>();
-                (*target, -(-sum).div_euclid(*weight))
+                Floor {
+                    target: *target,
+                    value: -(-sum).div_euclid(*weight),
+                }
             }
             Self::Least {
                 target,
                 sources,
                 constant,
-            } => (
-                *target,
-                constant + sources.iter().map(|&source| values[source]).min().unwrap(),
-            ),
+            } => Floor {
+                target: *target,
+                value: constant + sources.iter().map(|&source| values[source]).min().unwrap(),
+            },
         }
     }
 
@@ -306,21 +318,24 @@ impl Push {
 fn least_solution(pushes: &[&Push], mut values: Vec<i64>, ceiling: i64) -> Option<Vec<i64>> {
     loop {
         let mut floors = pushes.iter().map(|push| push.floor(&values));
-        let Some((target, floor)) = floors.find(|&(target, floor)| floor > values[target]) else {
+        let Some(floor) = floors.find(|floor| floor.value > values[floor.target]) else {
             return Some(values);
         };
-        if floor > ceiling {
+        if floor.value > ceiling {
             return None;
         }
-        values[target] = floor;
+        values[floor.target] = floor.value;
     }
 }
 
-/// The least solution is the engine's lower bounds, at the root and under decisions. The reasons are checked against the
-/// least solutions under other conditions and from other starts.
+/// The least solution is the engine's lower bounds, at the root and under decisions. The reasons
+/// are checked against the least solutions under other conditions and from other starts.
 #[test]
 fn random_climbs_end_where_stepping_does() {
     const CEILING: i64 = 20_000;
+    /// Stepping alone finds the same bounds, but takes several times as many changes on average.
+    const MAX_MEAN_CHANGES: u64 = 3_000;
+    let (cases, changes) = (Cell::new(0), Cell::new(0));
     for_seeds(400, |rng| {
         let count = rng.usize(2..=5);
         let pushes: Vec<Push> = (0..rng.usize(count..=count + 2))
@@ -376,7 +391,10 @@ fn random_climbs_end_where_stepping_does() {
             found,
             least_solution(&Vec::from_iter(&pushes), start, CEILING)
         );
+        cases.set(cases.get() + 1);
+        changes.set(changes.get() + engine.state.changes());
     });
+    assert!(changes.get() < MAX_MEAN_CHANGES * cases.get());
 }
 
 /// A solution with most of the pushes switched on, with a value for each of the engine's variables.
@@ -393,14 +411,20 @@ fn witness(pushes: &[Push], start: Vec<i64>, ceiling: i64, rng: &mut Rng) -> Opt
         .collect();
     let values = least_solution(&active, start, ceiling)?;
     let minima = pushes.iter().filter_map(|push| match push {
-        Push::Least { constant, .. } => Some(push.floor(&values).1 - constant),
+        Push::Least { constant, .. } => Some(push.floor(&values).value - constant),
         Push::Sum { .. } => None,
     });
     Some([vec![0], values.clone(), switches, minima.collect()].concat())
 }
 
+/// The terms add up to at most `rhs`.
+struct Row {
+    terms: Vec<(i64, Var)>,
+    rhs: i64,
+}
+
 /// Rows that add up to `0 <= -1` or less, so that no values meet them all.
-fn contradictory_rows(all: &[Var], rng: &mut Rng) -> Vec<(Vec<(i64, Var)>, i64)> {
+fn contradictory_rows(all: &[Var], rng: &mut Rng) -> Vec<Row> {
     let largest = if rng.bool() { 1 } else { 3 };
     let (mut totals, mut total_rhs) = (vec![0; all.len()], 0);
     let mut rows = Vec::new();
@@ -412,20 +436,18 @@ fn contradictory_rows(all: &[Var], rng: &mut Rng) -> Vec<(Vec<(i64, Var)>, i64)>
             .zip(&weights)
             .for_each(|(total, weight)| *total += weight);
         total_rhs += rhs;
-        rows.push((weights.into_iter().zip(all.iter().copied()).collect(), rhs));
+        let terms = weights.into_iter().zip(all.iter().copied()).collect();
+        rows.push(Row { terms, rhs });
     }
-    rows.push((
-        totals
-            .into_iter()
-            .map(|total| -total)
-            .zip(all.iter().copied())
-            .collect(),
-        -total_rhs - rng.i64(1..=3),
-    ));
+    let opposite = totals.into_iter().map(|total| -total);
+    let terms = opposite.zip(all.iter().copied()).collect();
+    let rhs = -total_rhs - rng.i64(1..=3);
+    rows.push(Row { terms, rhs });
     rows
 }
 
-/// Many of these propagate nothing until some variables are fixed, and then fail for one value after another.
+/// Many of these propagate nothing until some variables are fixed, and then fail for one value
+/// after another.
 #[test]
 fn a_search_refutes_any_small_linear_contradiction() {
     const FEW_FAILURES: u64 = 100_000;
@@ -435,7 +457,7 @@ fn a_search_refutes_any_small_linear_contradiction() {
             .map(|_| vars::<1>(&mut engine, 0, WIDE)[0])
             .collect();
         let on = vars::<1>(&mut engine, 0, 1)[0].at_least(1);
-        for (terms, rhs) in contradictory_rows(&all, rng) {
+        for Row { terms, rhs } in contradictory_rows(&all, rng) {
             at_most(&mut engine, &terms, rhs, on).unwrap();
         }
         let order: Vec<Signed> = all

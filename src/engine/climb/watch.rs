@@ -8,12 +8,14 @@ use crate::engine::roster::Roster;
 use crate::engine::state::State;
 use crate::engine::throttle::Throttle;
 
-/// The pause grows so that a long cycle comes to fit into one log: fast while watching finds nothing, and slowly while
-/// it finds shortcuts, which may be parts of that cycle. This bounds the log.
+/// The pause grows so that a long cycle comes to fit into one log: fast while watching finds
+/// nothing, and slowly while it finds shortcuts, which may be parts of that cycle. This bounds the
+/// log.
 const MAX_PAUSE: u64 = 1 << 21;
 /// Logging slows propagation, so the pauses are this many times as long as the logs.
 const PAUSE_PER_LOG: u64 = 4;
-/// Once the pause has grown this many times, constraints that took no part in the climb are consulted too.
+/// Once the pause has grown this many times, constraints that took no part in the climb are
+/// consulted too.
 const STUBBORN: u64 = 8;
 
 /// When one propagation next starts or ends a log.
@@ -88,7 +90,8 @@ impl Watch {
         let Some(by_paths) = paths::shortcut(climb, state) else {
             return eliminate();
         };
-        // Paths blame every bound at rest. If those cancel out, the search need not try their other values.
+        // Paths blame every bound at rest. If those cancel out, the search need not try their other
+        // values.
         if by_paths.fails(state) && by_paths.blame(state) > 0 && second_opinions.is_due() {
             let better = eliminate()
                 .filter(|other| other.fails(state) && other.blame(state) < by_paths.blame(state));
