@@ -126,6 +126,22 @@ mod tests {
     }
 
     #[test]
+    fn arrays_too_long_for_clauses_are_still_inverse() {
+        const LEN: usize = 400;
+        const { assert!((LEN * LEN) as u64 > MAX_PAIRS_AS_CLAUSES) };
+        let firsts = Fixture::new(["1..400"; 2], |engine, firsts| {
+            let [forward, backward] = firsts.map(|first| {
+                let positions = IntSet::range(1, LEN as i64);
+                let rest = (1..LEN).map(|_| engine.state.new_var(&positions));
+                let vars = [first].into_iter().chain(rest);
+                vars.map(|var| Index::counting_from_one(var, LEN)).collect()
+            });
+            post(engine, forward, backward)
+        });
+        firsts.prunes(["1", "1..400"], ["1", "1"]);
+    }
+
+    #[test]
     fn the_propagator_lists_each_permutation_once() {
         let mut engine = Engine::new();
         let mut array = |first: i64| -> Vec<Index> {

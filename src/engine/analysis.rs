@@ -127,8 +127,7 @@ impl Analysis<'_> {
             return false;
         }
         if self.notes.status[at] == Status::Needed {
-            // Two needs of one entry: keep the stronger, or else the entry itself, which meets
-            // both.
+            // Of two needs keep the stronger, or else the entry itself, which meets both.
             let needed = &mut self.notes.needed[at];
             if !needed.implies(atom) {
                 *needed = if atom.implies(*needed) {

@@ -141,6 +141,21 @@ mod tests {
     }
 
     #[test]
+    fn a_wide_equation_is_checked_for_divisibility() {
+        let sum = Fixture::new(
+            ["0..99", "0..99", "0..9", "0..1"],
+            |engine, [x, y, z, on]| {
+                let terms = [(2, x), (4, y), (1, z)];
+                post_terms(engine, &terms, Relation::Eq, 101, on.is(1))
+            },
+        );
+        sum.prunes(
+            ["0..99", "0..99", "2", "0..1"],
+            ["0..99", "0..99", "2", "0"],
+        );
+    }
+
+    #[test]
     fn an_equation_of_unit_weights_carries_holes() {
         implied("0..9", [1, 1], Relation::Eq, 9)
             .prunes(["1,3,8", "0..9", "1"], ["1,3,8", "1,6,8", "1"]);

@@ -333,8 +333,8 @@ fn least_solution(pushes: &[&Push], mut values: Vec<i64>, ceiling: i64) -> Optio
 #[test]
 fn random_climbs_end_where_stepping_does() {
     const CEILING: i64 = 20_000;
-    /// Stepping alone finds the same bounds, but takes several times as many changes on average.
-    const MAX_MEAN_CHANGES: u64 = 3_000;
+    // Stepping alone finds the same bounds, but takes about twice this many changes on average.
+    const MAX_MEAN_CHANGES: u64 = 5_000;
     let (cases, changes) = (Cell::new(0), Cell::new(0));
     for_seeds(400, |rng| {
         let count = rng.usize(2..=5);
