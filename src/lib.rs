@@ -8,6 +8,7 @@ mod engine;
 mod flatzinc;
 mod formats;
 mod graph;
+mod lp;
 mod model;
 mod presolve;
 mod relax;

@@ -3,6 +3,7 @@
 
 use super::row::{Block, Budget, Incidence};
 use super::{FRACTION_BITS, Lp};
+use crate::lp::Entry;
 use crate::relax::{Degrees, Link};
 
 /// For every solution, `cost << FRACTION_BITS >= constant + the sum of the reduced costs of its links`.
@@ -117,11 +118,11 @@ impl Certificate {
         (i128::from(link.cost) << FRACTION_BITS) - spent
     }
 
-    pub(super) fn of_column(&self, link: Link, entries: &[(u32, f64)]) -> i128 {
+    pub(super) fn of_column(&self, link: Link, entries: &[Entry]) -> i128 {
         self.cost_with_budgets(link)
             - entries
                 .iter()
-                .map(|&(row, value)| self.duals[row as usize] * i128::from(value as i64))
+                .map(|entry| self.duals[entry.index as usize] * i128::from(entry.value as i64))
                 .sum::<i128>()
     }
 

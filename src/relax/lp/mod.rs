@@ -2,18 +2,16 @@
 //! Links outside the core are priced, and enter when they would lower the bound.
 
 mod certificate;
-mod factor;
 mod row;
-mod simplex;
 
+pub use crate::lp::Status;
 pub use row::{Block, Budget, Cut, Incidence};
-pub use simplex::Status;
 
 use std::rc::Rc;
 
 use super::{Degrees, Link};
+use crate::lp::{self, Bounds, Column, Entry, Limits, Simplex};
 use certificate::Certificate;
-use simplex::Simplex;
 
 /// Exact bounds and reduced costs are in units of this many binary places.
 pub const FRACTION_BITS: u32 = 30;
@@ -40,6 +38,8 @@ pub struct Lp {
     /// The cost that one unit of the simplex's objective stands for.
     unit: f64,
     random: fastrand::Rng,
+    /// The work done outside the simplex.
+    steps: usize,
 }
 
 /// An exact bound, and the reduced costs behind it, in units of `FRACTION_BITS`.
@@ -82,21 +82,24 @@ impl Lp {
             .sum::<f64>()
             / chosen.len().max(1) as f64;
         let mut simplex = Simplex::default();
-        degree_bounds
-            .iter()
-            .for_each(|&(min, max)| simplex.add_row((min.into(), max.into()), Vec::new()));
+        for &(min, max) in &degree_bounds {
+            simplex.add_row(lp::Row {
+                bounds: Bounds::new(min.into(), max.into()),
+                entries: Vec::new(),
+            });
+        }
         let scaled = |budget: Budget| {
             let largest = links
                 .iter()
                 .map(|link| (budget.costs.at(link.tail as usize, link.head as usize) as f64).abs())
                 .fold(1.0, f64::max);
-            simplex.add_row(
-                (
+            simplex.add_row(lp::Row {
+                bounds: Bounds::new(
                     -2.0 * degrees.nodes() as f64 - 1.0,
                     (budget.limit as f64 / largest).max(-2.0 * degrees.nodes() as f64),
                 ),
-                Vec::new(),
-            );
+                entries: Vec::new(),
+            });
             (budget, largest)
         };
         let budgets = budgets.into_iter().map(scaled).collect();
@@ -111,6 +114,7 @@ impl Lp {
             simplex,
             unit,
             random,
+            steps: 0,
         };
         chosen.sort_unstable();
         chosen.dedup();
@@ -152,7 +156,7 @@ impl Lp {
     }
 
     pub fn take_steps(&mut self) -> usize {
-        std::mem::take(&mut self.simplex.steps)
+        std::mem::take(&mut self.steps) + self.simplex.take_steps()
     }
 
     fn first_cut_row(&self) -> usize {
@@ -184,12 +188,15 @@ impl Lp {
             }
             incidence.coefficients(link, &mut entries);
             entries.retain(|entry| entry.1 != 0.0);
+            let entries = entries
+                .into_iter()
+                .map(|(index, value)| Entry { index, value });
             // Ties among the costs would make the dual simplex stall.
-            columns.push((
-                (link.cost as f64 + 2e-5 * self.random.f64()) / self.unit,
-                (0.0, 1.0),
-                entries,
-            ));
+            columns.push(Column {
+                cost: (link.cost as f64 + 2e-5 * self.random.f64()) / self.unit,
+                bounds: Bounds::new(0.0, 1.0),
+                entries: entries.collect(),
+            });
             self.core.push(link);
         }
         self.simplex.add_columns(columns);
@@ -207,14 +214,14 @@ impl Lp {
             entries
                 .drain(..)
                 .filter(|entry| entry.1 != 0.0)
-                .for_each(|(number, value)| rows[number as usize].push((column as u32, value)));
+                .for_each(|(number, value)| rows[number as usize].push(Entry::new(column, value)));
         }
-        self.simplex.steps += 10 * self.core.len();
+        self.steps += 10 * self.core.len();
         for (cut, entries) in cuts.into_iter().zip(rows) {
-            self.simplex.add_row(
-                (cut.least.into(), cut.ceiling(2 * self.degrees.nodes())),
+            self.simplex.add_row(lp::Row {
+                bounds: Bounds::new(cut.least.into(), cut.ceiling(2 * self.degrees.nodes())),
                 entries,
-            );
+            });
             self.cuts.push(Row { cut, age: 0 });
         }
     }
@@ -225,15 +232,17 @@ impl Lp {
         for (column, &link) in self.core.iter().enumerate() {
             let (min, max) = range(link);
             let (new, old, value) = (
-                (f64::from(min), f64::from(max)),
+                Bounds::new(min.into(), max.into()),
                 self.simplex.bounds(column),
                 self.simplex.values()[column],
             );
-            unchanged &=
-                new.0 >= old.0 && new.1 <= old.1 && value > new.0 - 1e-6 && value < new.1 + 1e-6;
+            unchanged &= new.lower >= old.lower
+                && new.upper <= old.upper
+                && value > new.lower - 1e-6
+                && value < new.upper + 1e-6;
             self.simplex.set_bounds(column, new);
         }
-        self.simplex.steps += 6 * self.core.len();
+        self.steps += 6 * self.core.len();
         unchanged
     }
 
@@ -245,10 +254,10 @@ impl Lp {
 
     /// Solves over the core, and stops once its cost is sure to exceed `limit`.
     pub fn solve(&mut self, limit: i128) -> Status {
-        let status = self.simplex.solve(
-            self.cutoff(limit),
-            1_000 + 20 * self.cuts.len() + 20 * self.degree_bounds.len(),
-        );
+        let status = self.simplex.solve(Limits {
+            cutoff: self.cutoff(limit),
+            max_pivots: 1_000 + 20 * self.cuts.len() + 20 * self.degree_bounds.len(),
+        });
         let first_cut = self.first_cut_row();
         for (number, row) in self
             .cuts
@@ -283,11 +292,11 @@ impl Lp {
             reduced_costs: Vec::with_capacity(self.link_count()),
         };
         for (column, &link) in self.core.iter().enumerate() {
-            let (reduced, (min, max)) = (
+            let (reduced, Bounds { lower, upper }) = (
                 certificate.of_column(link, self.simplex.entries(column)),
                 self.simplex.bounds(column),
             );
-            proof.bound += reduced * i128::from((if reduced > 0 { min } else { max }) as u8);
+            proof.bound += reduced * i128::from((if reduced > 0 { lower } else { upper }) as u8);
             proof.reduced_costs.push(reduced);
         }
         let enough = if is_thorough {
@@ -304,7 +313,7 @@ impl Lp {
             };
             proof.reduced_costs.push(reduced);
         }
-        self.simplex.steps += 15 * self.core.len() + 10 * self.outside.len();
+        self.steps += 15 * self.core.len() + 10 * self.outside.len();
         proof
     }
 
@@ -344,7 +353,7 @@ impl Lp {
         is_wanted: impl Fn(Link) -> bool,
         range: impl Fn(Link) -> Range,
     ) -> bool {
-        self.simplex.steps += 4 * self.outside.len();
+        self.steps += 4 * self.outside.len();
         self.admit_all(
             (0..self.outside.len())
                 .filter(|&index| is_wanted(self.outside[index]))
@@ -417,21 +426,25 @@ impl Lp {
 
     /// Makes the current solution the starting point of `probe`.
     pub fn start_probing(&mut self) {
-        self.simplex.save();
+        self.simplex.start_probing();
     }
 
     /// How much the cost rises, within a few pivots, when a fractional column is rounded down and when it is rounded up.
     pub fn probe(&mut self, column: usize, limit: i128, max_pivots: usize) -> [f64; 2] {
-        let ((min, max), value, before) = (
+        let (Bounds { lower, upper }, value, before) = (
             self.simplex.bounds(column),
             self.simplex.values()[column],
             self.simplex.objective(),
         );
         let cutoff = self.cutoff(limit);
-        [(min, value.floor()), (value.ceil(), max)].map(|bounds| {
+        [
+            Bounds::new(lower, value.floor()),
+            Bounds::new(value.ceil(), upper),
+        ]
+        .map(|bounds| {
             (self
                 .simplex
-                .probe(column, bounds, cutoff, max_pivots)
+                .probe(column, bounds, Limits { cutoff, max_pivots })
                 .min(cutoff)
                 - before)
                 .max(0.0)
@@ -439,6 +452,3 @@ impl Lp {
         })
     }
 }
-
-#[cfg(test)]
-mod tests;
