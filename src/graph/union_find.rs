@@ -1,4 +1,4 @@
-//! Disjoint sets.
+//! Disjoint sets, each a tree whose root represents it.
 
 #[derive(Clone, Default)]
 pub struct UnionFind {
@@ -28,12 +28,13 @@ impl UnionFind {
             if parent == node {
                 return node;
             }
+            // Skipping a level halves the path for the next search.
             self.parent[node] = self.parent[parent];
             node = self.parent[node] as usize;
         }
     }
 
-    /// The representative of `a`'s set becomes that of both. Says whether the sets were different.
+    /// The representative of `a`'s set becomes that of both. Says whether they were two sets.
     #[inline]
     pub fn unite(&mut self, a: usize, b: usize) -> bool {
         let (a, b) = (self.find(a), self.find(b));
@@ -49,5 +50,42 @@ impl UnionFind {
         }
         groups.retain(|group| !group.is_empty());
         groups
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::for_seeds;
+
+    #[test]
+    fn the_first_set_names_the_union() {
+        let mut sets = UnionFind::new(5);
+        assert!(sets.unite(3, 0) && sets.unite(4, 1) && sets.unite(1, 0));
+        assert!(!sets.unite(3, 4));
+        assert_eq!(sets.find(0), 4);
+        let mut copy = UnionFind::default();
+        copy.copy_from(&sets);
+        sets.reset(2);
+        assert_eq!(copy.groups(), [vec![2], vec![0, 1, 3, 4]]);
+        assert_eq!(sets.groups(), [[0], [1]]);
+    }
+
+    #[test]
+    fn unions_agree_with_relabelling() {
+        for_seeds(100, |rng| {
+            let n = rng.usize(1..20);
+            let mut sets = UnionFind::new(n);
+            let mut labels = Vec::from_iter(0..n);
+            for _ in 0..n {
+                let [a, b] = [rng.usize(..n), rng.usize(..n)];
+                let [kept, gone] = [labels[a], labels[b]];
+                assert_eq!(sets.unite(a, b), kept != gone);
+                for label in labels.iter_mut().filter(|label| **label == gone) {
+                    *label = kept;
+                }
+            }
+            assert_eq!(Vec::from_iter((0..n).map(|node| sets.find(node))), labels);
+        });
     }
 }
