@@ -1,6 +1,8 @@
 """Runs a solver as a process of its own, and measures it."""
 
 import atexit
+import functools
+import hashlib
 import os
 import re
 import shutil
@@ -59,6 +61,14 @@ def install_wcircuit() -> None:
     subprocess.run(
         [ROOT / "target" / "release" / "wcircuit", "register", "--dir", SOLVERS], check=True, capture_output=True
     )
+
+
+@functools.cache
+def configuration_of(program: str) -> str:
+    """Registers another build of wcircuit apart from this one, so that it compiles with its own library."""
+    folder = CACHE / hashlib.sha256(Path(program).read_bytes()).hexdigest()[:20]
+    subprocess.run([program, "register", "--dir", folder], check=True, capture_output=True)
+    return str(folder / "wcircuit.msc")
 
 
 def flatten(solver: str, inputs: Sequence[Path], target: Path, patience: float = 900) -> Finished:

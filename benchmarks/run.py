@@ -65,9 +65,12 @@ def solve(solver: str, instance: Instance, limit: float) -> Result:
     if name.startswith("recorded-"):
         return recorded(name.removeprefix("recorded-"), instance)
     flattening, milliseconds = None, str(round(1000 * limit))
-    if name in ("wcircuit", "gecode"):
-        file, flattening = flattened(name, instance, Path(other_model) if other_model else instance.model)
-        program = [str(process.WCIRCUIT), "-t"] if name == "wcircuit" else ["fzn-gecode", "-time"]
+    is_other_build = "/" in name
+    if is_other_build or name in ("wcircuit", "gecode"):
+        compiler = process.configuration_of(name) if is_other_build else name
+        file, flattening = flattened(compiler, instance, Path(other_model) if other_model else instance.model)
+        build = name if is_other_build else str(process.WCIRCUIT)
+        program = ["fzn-gecode", "-time"] if name == "gecode" else [build, "-t"]
         finished = process.run([*program, milliseconds, "-s", *flags, file], limit + GRACE)
         seconds = finished.seconds
     else:
@@ -163,8 +166,8 @@ def main() -> int:
     parser.add_argument(
         "--solver",
         action="append",
-        help="'wcircuit [FLAGS]', cpsat, gecode, lkh, pyvrp, or recorded-PEER; may be repeated "
-        "(default: wcircuit, cpsat and gecode)",
+        help="'wcircuit [FLAGS]', the path of another build of it, cpsat, gecode, lkh, pyvrp, or recorded-PEER; "
+        "may be repeated (default: wcircuit, cpsat and gecode)",
     )
     arguments = parser.parse_args()
     solvers = arguments.solver or ["wcircuit", "cpsat", "gecode"]

@@ -13,6 +13,7 @@ annotation arc_sparse;
 annotation arc_enforce_sparse;
 annotation arc_last_conflict;
 annotation arc_max_regret;
+annotation arc_max_density_matching;
 annotation arc_max_density;
 annotation arc_mean_density;
 annotation arc_max_density_walks;

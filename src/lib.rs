@@ -1,21 +1,24 @@
-//! wcircuit is a MiniZinc solver for routing. It is a program, not a library: see the README for its use, and
-//! `docs/architecture.md` for how the modules fit together.
+//! wcircuit is a MiniZinc solver for routing. It is a program, not a library: see the README for
+//! its use, and `docs/architecture.md` for how the modules fit together.
 
 mod circuit;
 mod cli;
 mod constraints;
+mod draw;
 mod engine;
+mod files;
 mod flatzinc;
-mod formats;
 mod graph;
+mod heuristics;
 mod lp;
 mod model;
 mod presolve;
+mod recognise;
 mod relax;
+mod routing;
 mod search;
 #[cfg(test)]
 mod testing;
-mod tour;
 
 #[doc(hidden)]
 pub use cli::run;
@@ -24,8 +27,8 @@ pub use cli::run;
 #[cfg(fuzzing)]
 pub fn read_anything(bytes: &[u8]) {
     let path = std::path::Path::new("input");
-    match formats::detect(path, bytes) {
-        formats::Format::FlatZinc => drop(flatzinc::read(bytes)),
-        format => drop(formats::read(format, path, bytes, None).map(|routing| routing.to_model())),
+    match files::detect(path, bytes) {
+        files::Format::FlatZinc => drop(flatzinc::read(bytes)),
+        format => drop(files::read(format, path, bytes, None).map(|routing| routing.to_model())),
     }
 }

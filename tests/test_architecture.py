@@ -11,9 +11,6 @@ import pytest
 
 from running import ROOT
 
-TOLERATED = {("graph::matrix", "model")}
-"""Imports that point the wrong way: the matrix takes the range of values from `model`, which holds matrices."""
-
 NOT_CODE = re.compile(
     r"""
       //[^\n]* | /\*.*?\*/                                        # comments
@@ -127,7 +124,7 @@ def circle(pairs):
 
 
 def test_the_top_level_modules_form_no_circle():
-    pairs = between_top_modules(imports(ROOT / "src") - TOLERATED)
+    pairs = between_top_modules(imports(ROOT / "src"))
     assert ("constraints", "engine") in pairs
     assert circle(pairs) == set()
 

@@ -60,3 +60,8 @@ def test_the_report_in_a_browser_keeps_names_as_text(tmp_path):
     assert "<script" not in page and "<img" not in page
     sections = "recognised", "solution", "progress", "relaxation", "filtering", "effort"
     assert all(f'<section id="{section}">' in page for section in sections)
+
+
+def test_a_line_break_in_a_quoted_number_is_refused():
+    done = wcircuit(write("places.csv", 'name,x,y\nA,0,0\nB,"1\n2",5\nC,7,1\nD,3,9\n'), code=1)
+    assert "places.csv" in done.stderr and "3" in done.stderr and "number" in done.stderr

@@ -6,6 +6,7 @@ from os.path import abspath
 
 import pytest
 
+import generated
 from running import (
     EXAMPLES,
     ROOT,
@@ -26,7 +27,7 @@ SMALL = {
     "cvrp": ["fleet-7"],
     "orienteering": ["orienteering-8"],
     "salesmen": ["salesmen-8"],
-    "bike_sharing": ["bikes-6"],
+    "bike_sharing": ["bikes-8"],
 }
 
 
@@ -34,7 +35,7 @@ SMALL = {
 @pytest.mark.parametrize(("model", "family"), [(model, one) for model, families in SMALL.items() for one in families])
 def test_examples_agree_with_gecode(model, family, seed):
     files = EXAMPLES / f"{model}.mzn", data(f"{family}-{seed}")
-    assert optimum(minizinc(*files)) == optimum(minizinc(*files, "-f")) == optimum(gecode(*files))
+    assert optimum(minizinc(*files)) == optimum(minizinc(*files, "-f")) == optimum(gecode(*files)) is not None
 
 
 @pytest.mark.parametrize("family", ["budget", "precedences", "exclusions"])
@@ -85,9 +86,11 @@ COSTS = {
 def test_ways_to_write_the_cost(name):
     text = DISTANCES + 'include "weighted_circuit.mzn";'
     text += f"array[1..n] of var 1..n: succ; var int: total; constraint circuit(succ); constraint {COSTS[name]};"
-    done = minizinc(write("model.mzn", text + "solve minimize total;"), data("uniform-50-1"), "-v")
+    model = write("model.mzn", text + "solve minimize total;")
+    assert optimum(minizinc(model, data("uniform-9-1"))) == optimum(gecode(model, data("uniform-9-1"))) is not None
+    done = minizinc(model, data("uniform-50-1"), "-v")
     assert recognised(done).count("a cost to optimise") == 1
-    assert optimum(done) > 0
+    assert optimum(done) == optimum(minizinc(model, data("uniform-50-1"), "--strict-search", "--bound", "tree"))
 
 
 LEGS = {
@@ -128,13 +131,29 @@ def sequence(name):
     return write("model.mzn", text + f"constraint {SEQUENCES[name]};" + MINIMISED)
 
 
+def as_one_tour(name, instance):
+    """Data for the textbook tour that has the sequence's optimum. An added last node closes a path."""
+    instance = generated.load(instance)
+    n, dist, far = instance.data["n"], instance.data["dist"], 10**6
+    closing = {
+        "path": ([0] * n, [0] * n),
+        "path_between_ends": ([far * (node != 0) for node in range(n)], [far * (node != 1) for node in range(n)]),
+        "outside_depot": ([row[0] for row in dist], dist[0]),
+    }
+    if name in closing:
+        entering, leaving = closing[name]
+        rows = [[*row, cost] for row, cost in zip(dist, entering, strict=True)]
+        instance.data.update(n=n + 1, dist=[*rows, [*leaving, 0]])
+    return instance.as_dzn()
+
+
 @pytest.mark.parametrize("name", SEQUENCES)
 def test_ways_to_write_a_sequence(name):
     small = sequence(name), data("skewed-8-1")
     assert optimum(minizinc(*small)) == optimum(minizinc(*small, "-f")) == optimum(gecode(*small))
     done = minizinc(sequence(name), data("skewed-30-1"), "-v", "--plot", "tour.svg", "--report", "tour.html")
     assert "a cost to optimise" in recognised(done)
-    assert optimum(done) > 0
+    assert optimum(done) == optimum(minizinc(EXAMPLES / "tsp.mzn", write("tour.dzn", as_one_tour(name, "skewed-30-1"))))
 
 
 @needs_shared

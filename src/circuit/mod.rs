@@ -1,18 +1,38 @@
-//! Everything that works on a circuit, over one shared successor graph: structure, cost, time and several tours.
+//! The propagators of a routing problem, over one shared graph of successor variables.
+//!
+//! | where | what |
+//! |---|---|
+//! | `structure`, `arc_sum`, `resources` | what gives a circuit, its totals and its resources their meaning |
+//! | `filters`, `bounds` | the lists of methods that only add pruning |
+//! | `branching` | the ways to branch on arcs |
+//! | `task`, `proposing` | work beside the search, such as the heuristics' |
+//! | `posted` | puts these together for one circuit |
 
+mod arc_sum;
+mod attachment;
+mod bounds;
 mod branching;
-mod cost;
-mod helpers;
+mod filters;
+mod leader;
 mod network;
-mod posting;
+mod posted;
+mod proposing;
+mod resources;
 mod settings;
 mod structure;
 mod successors;
-mod time;
+mod task;
+mod vars;
 
 pub use crate::relax::cuts::Exchange as CutExchange;
+pub use arc_sum::post as post_arc_sum;
+pub use attachment::Aims;
+pub use bounds::BOUNDS;
 pub use branching::ArcBrancher;
-pub use helpers::Helper;
-pub use posting::{Aims, PostedRoute};
-pub use settings::{Blame, Bound, Filter, Rounds, Settings};
+pub use filters::FILTERS;
+pub use posted::{PostedCircuit, unused_branching, unused_flags};
+#[cfg(test)]
+pub use resources::ResourceVars;
+pub use settings::{Blame, CycleCheck, Rounds, Settings};
 pub use successors::Successors;
+pub use task::RootTask;

@@ -1,8 +1,4 @@
 //! The graph that a relaxation sees, and how each of its links stands in the engine.
-//!
-//! Where costs are symmetric, a link is an edge, so that no proof is done once for each direction. Where they are not,
-//! the nodes are split and their links are arcs. A giant tour's depot copies become one node, number 0. If only one node
-//! is asymmetric, as in a path with a free end, the arcs into it go to a twin, which is tied to it by a forced edge.
 
 use std::rc::Rc;
 
@@ -11,28 +7,26 @@ use crate::constraints::{boolean, linear};
 use crate::engine::{
     Atom, Conflict, Domains, Engine, Events, Outcome, Reason, State, Trigger, Var,
 };
-use crate::graph::Matrix;
+use crate::graph::ArcValues;
 use crate::model::{IntSet, Relation};
-use crate::relax::lp::{Block, Range};
-use crate::relax::{Degrees, Link};
+use crate::relax::lp::Range;
+use crate::relax::{Link, LinkLayout, Scale, Symmetry};
 
 pub struct Network {
     pub graph: Rc<Successors>,
-    pub costs: Matrix,
-    pub degrees: Degrees,
-    /// The circuit's node for each node here.
-    pub nodes: Vec<usize>,
-    depot: Option<Depot>,
-    /// The node that has a twin, which is the last node here.
-    twinned: Option<usize>,
+    pub costs: ArcValues,
+    pub layout: Rc<LinkLayout>,
+    depot: Option<DepotLinks>,
 }
 
-struct Depot {
-    copies: Vec<usize>,
-    /// For each node, how often the depot leads to it, and how often it leads to the depot: one variable, if the
-    /// depot is not split.
-    uses: Vec<[Var; 2]>,
-    routes: (i32, i32),
+/// The links at node 0, where that stands for all the depot copies of a giant tour.
+struct DepotLinks {
+    /// For each node, how often the depot leads to it, and how often it leads to the depot. If the
+    /// depot is not split, one variable counts both.
+    outward: Vec<Var>,
+    homeward: Vec<Var>,
+    least_routes: i32,
+    most_routes: i32,
 }
 
 /// What a link is in the engine.
@@ -40,182 +34,136 @@ enum Meaning {
     Arc(usize, usize),
     Edge(usize, usize),
     Count(Var),
+    /// The edge between a node and its twin, which is always used.
     Tie,
 }
 
-/// The one node at which the costs between `nodes` are not symmetric, if there is just one; `Err` if there are more.
-pub fn asymmetric_node(
-    nodes: &[usize],
-    differs: impl Fn(usize, usize) -> bool,
-) -> Result<Option<usize>, ()> {
-    let mut pairs = nodes
-        .iter()
-        .enumerate()
-        .flat_map(|(at, &a)| nodes[..at].iter().map(move |&b| (a, b)))
-        .filter(|&(a, b)| differs(a, b));
-    let Some((a, b)) = pairs.next() else {
-        return Ok(None);
-    };
-    let mut candidates = vec![a, b];
-    for (a, b) in pairs {
-        candidates.retain(|&node| node == a || node == b);
-        candidates.first().ok_or(())?;
-    }
-    Ok(candidates.first().copied())
+/// How symmetric the costs of the live arcs between these nodes are.
+fn symmetry(graph: &Successors, costs: &ArcValues, domains: &Domains, nodes: &[usize]) -> Symmetry {
+    Symmetry::among(nodes, |a, b| {
+        costs.at(a, b) != costs.at(b, a) && graph.has(domains, a, b) && graph.has(domains, b, a)
+    })
 }
 
 impl Network {
-    pub fn directed(graph: Rc<Successors>, costs: Matrix) -> Self {
-        let n = graph.len();
+    fn new(graph: Rc<Successors>, costs: ArcValues, layout: LinkLayout) -> Self {
         Self {
             graph,
             costs,
-            degrees: Degrees::new(n, |_| true),
-            nodes: (0..n).collect(),
+            layout: Rc::new(layout),
             depot: None,
-            twinned: None,
         }
+    }
+
+    pub fn directed(graph: Rc<Successors>, costs: ArcValues) -> Self {
+        let layout = LinkLayout::for_tour(graph.len(), Symmetry::None);
+        Self::new(graph, costs, layout)
     }
 
     /// Uses edges if the live arcs allow it.
-    pub fn for_tour(graph: Rc<Successors>, costs: Matrix, domains: &Domains) -> Self {
-        let mut network = Self::directed(graph, costs);
-        if let Ok(twinned) = asymmetric_node(&network.nodes, |a, b| network.differs(domains, a, b))
-        {
-            network.twinned = twinned;
-            network.nodes.extend(twinned);
-            network.degrees = Degrees::new(network.nodes.len(), |_| false);
-        }
-        network
+    pub fn for_tour(graph: Rc<Successors>, costs: ArcValues, domains: &Domains) -> Self {
+        let layout = LinkLayout::for_tour(
+            graph.len(),
+            symmetry(&graph, &costs, domains, &Vec::from_iter(0..graph.len())),
+        );
+        Self::new(graph, costs, layout)
     }
 
-    fn differs(&self, domains: &Domains, a: usize, b: usize) -> bool {
-        self.costs.at(a, b) != self.costs.at(b, a)
-            && self.graph.has(domains, a, b)
-            && self.graph.has(domains, b, a)
-    }
-
+    /// Merges the depot copies. Uses edges unless it `needs_arcs`, or the costs do.
     pub fn for_fleet(
         engine: &mut Engine,
         graph: Rc<Successors>,
-        costs: Matrix,
+        costs: ArcValues,
         is_depot: &[bool],
+        needs_arcs: bool,
     ) -> Result<Self, Conflict> {
-        let (copies, customers): (Vec<usize>, Vec<usize>) =
-            (0..graph.len()).partition(|&node| is_depot[node]);
-        let nodes: Vec<usize> = copies[..1].iter().chain(&customers).copied().collect();
-        let mut network = Self {
-            nodes,
-            ..Self::directed(graph.clone(), costs)
-        };
-        let leads_to = |copy: usize, depot: bool| {
-            graph
-                .heads(&engine.state, copy)
-                .any(|head| is_depot[head] == depot)
-        };
-        let count =
-            |test: &dyn Fn(usize) -> bool| copies.iter().filter(|&&copy| test(copy)).count() as i32;
-        let routes = (
-            count(&|copy| !leads_to(copy, true)),
-            count(&|copy| leads_to(copy, false)),
+        let state = &engine.state;
+        let mut network = Self::new(
+            graph.clone(),
+            costs,
+            LinkLayout::for_fleet(is_depot, true, true),
         );
-        network.depot = Some(Depot {
-            copies: copies.clone(),
-            uses: Vec::new(),
-            routes,
-        });
-        let directed =
-            asymmetric_node(&customers, |a, b| network.differs(&engine.state, a, b)) != Ok(None);
-        let cheapest = |a, b| network.cheapest(&engine.state, &network.costs, a, b);
-        let splits_depot = directed
-            || (1..network.nodes.len()).any(|node| {
-                cheapest(0, node)
-                    .zip(cheapest(node, 0))
-                    .is_some_and(|(a, b)| a != b)
-            });
-        network.degrees = Degrees::new(network.nodes.len(), |node| {
-            directed || (node == 0 && splits_depot)
-        });
-        let mut uses = vec![[Var::ZERO; 2]];
-        for &customer in &customers {
-            let [first, last] = [boolean::new_bool(engine), boolean::new_bool(engine)];
+        let (copies, customers) = (
+            network.layout.copies(0).to_vec(),
+            network.layout.nodes[1..].to_vec(),
+        );
+        let is_directed =
+            needs_arcs || symmetry(&graph, &network.costs, state, &customers) != Symmetry::Full;
+        let cheapest = |tail, head| network.cheapest(state, &network.costs, tail, head);
+        let differs_at_depot = |node: usize| {
+            cheapest(0, node)
+                .zip(cheapest(node, 0))
+                .is_some_and(|(out, back)| out != back)
+        };
+        let splits_depot = is_directed || (1..network.len()).any(differs_at_depot);
+        network.layout = Rc::new(LinkLayout::for_fleet(is_depot, splits_depot, is_directed));
+        let leads_to =
+            |copy: usize, depot: bool| graph.heads(state, copy).any(|head| is_depot[head] == depot);
+        let mut links = DepotLinks {
+            outward: vec![Var::ZERO],
+            homeward: vec![Var::ZERO],
+            least_routes: copies.iter().filter(|&&copy| !leads_to(copy, true)).count() as i32,
+            most_routes: copies.iter().filter(|&&copy| leads_to(copy, false)).count() as i32,
+        };
+        for customer in customers {
+            let (is_first, is_last) = (boolean::new_bool(engine), boolean::new_bool(engine));
             boolean::post_any_iff(
                 engine,
-                &copies
-                    .iter()
-                    .map(|&copy| graph.arc(copy, customer))
-                    .collect::<Vec<_>>(),
-                first,
+                &Vec::from_iter(copies.iter().map(|&copy| graph.arc(copy, customer))),
+                is_first,
             )?;
             boolean::post_any_iff(
                 engine,
-                &copies
-                    .iter()
-                    .map(|&copy| graph.arc(customer, copy))
-                    .collect::<Vec<_>>(),
-                last,
+                &Vec::from_iter(copies.iter().map(|&copy| graph.arc(customer, copy))),
+                is_last,
             )?;
-            uses.push(if splits_depot {
-                [first.var, last.var]
-            } else {
+            let (mut outward, mut homeward) = (is_first.var, is_last.var);
+            if !splits_depot {
                 let both = engine.state.new_var(&IntSet::range(0, 2));
                 linear::post_terms(
                     engine,
-                    &[(1, first.var), (1, last.var), (-1, both)],
+                    &[(1, outward), (1, homeward), (-1, both)],
                     Relation::Eq,
                     0,
                     Atom::TRUE,
                 )?;
-                [both; 2]
-            });
+                (outward, homeward) = (both, both);
+            }
+            links.outward.push(outward);
+            links.homeward.push(homeward);
         }
-        network.depot = Some(Depot {
-            copies,
-            uses,
-            routes,
-        });
+        network.depot = Some(links);
         Ok(network)
     }
 
     pub fn len(&self) -> usize {
-        self.nodes.len()
-    }
-
-    pub fn has_depot(&self) -> bool {
-        self.depot.is_some()
+        self.layout.nodes.len()
     }
 
     pub fn triggers(&self) -> Vec<Trigger> {
         let counts = self
             .depot
             .iter()
-            .flat_map(|depot| &depot.uses)
-            .flatten()
-            .map(|var| var.on(Events::BOUNDS));
-        self.graph.triggers(Events::ANY).chain(counts).collect()
+            .flat_map(|depot| depot.outward.iter().chain(&depot.homeward));
+        self.graph
+            .triggers(Events::ANY)
+            .chain(counts.map(|var| var.on(Events::BOUNDS)))
+            .collect()
     }
 
     /// For each degree constraint, the least and the greatest number of links.
     pub fn degree_bounds(&self) -> Vec<(i32, i32)> {
-        let mut bounds: Vec<_> = self
-            .degrees
-            .targets()
-            .iter()
-            .map(|&target| (target, target))
-            .collect();
-        if let Some(Depot {
-            routes: (least, most),
-            ..
-        }) = self.depot
-        {
-            for at in self.degrees.of(Link {
+        let (degrees, targets) = (&self.layout.degrees, self.layout.degrees.targets());
+        let mut bounds: Vec<_> = targets.iter().map(|&target| (target, target)).collect();
+        if let Some(depot) = &self.depot {
+            for at in degrees.of(Link {
                 tail: 0,
                 head: 0,
                 cost: 0,
             }) {
                 bounds[at] = (
-                    least * self.degrees.targets()[at],
-                    most * self.degrees.targets()[at],
+                    depot.least_routes * targets[at],
+                    depot.most_routes * targets[at],
                 );
             }
         }
@@ -223,14 +171,18 @@ impl Network {
     }
 
     /// The least that the arcs between depot copies, which are no links, add to a sum.
-    pub fn constant(&self, domains: &Domains, costs: &Matrix) -> i128 {
-        let copies = self.depot.as_ref().map_or(&[][..], |depot| &depot.copies);
+    pub fn constant(&self, domains: &Domains, values: &ArcValues) -> i128 {
+        let copies = if self.layout.has_depot {
+            self.layout.copies(0)
+        } else {
+            &[]
+        };
         let least = |&copy: &usize| {
             self.graph
                 .heads(domains, copy)
                 .map(|head| {
                     if copies.contains(&head) {
-                        costs.at(copy, head)
+                        values.at(copy, head)
                     } else {
                         0
                     }
@@ -240,127 +192,110 @@ impl Network {
         copies.iter().filter_map(least).map(i128::from).sum()
     }
 
-    /// The least entry among the live arcs from one node here to another.
+    /// The least value among the live arcs from one node here to another.
     fn cheapest(
         &self,
         domains: &Domains,
-        matrix: &Matrix,
+        values: &ArcValues,
         tail: usize,
         head: usize,
     ) -> Option<i64> {
-        let copies = |node: usize| match &self.depot {
-            Some(depot) if node == 0 => &depot.copies[..],
-            _ => &self.nodes[node..=node],
-        };
-        let arcs = copies(tail)
-            .iter()
-            .flat_map(|&a| copies(head).iter().map(move |&b| (a, b)));
-        arcs.filter(|&(a, b)| self.graph.has(domains, a, b))
-            .map(|(a, b)| matrix.at(a, b))
-            .min()
+        let live = self
+            .layout
+            .arcs_between(tail, head)
+            .filter(|arc| self.graph.has(domains, arc.tail, arc.head));
+        live.map(|arc| values.at(arc.tail, arc.head)).min()
     }
 
-    /// The same for a link. The two directions of an edge at the depot can come to differ, as the arcs of its copies die.
+    /// The same for a link. The two directions of an edge at the depot can come to differ, as the
+    /// arcs of its copies die.
     fn least_on_link(
         &self,
         domains: &Domains,
-        matrix: &Matrix,
+        values: &ArcValues,
         tail: usize,
         head: usize,
     ) -> Option<i64> {
         let reverse = self
-            .cheapest(domains, matrix, head, tail)
-            .filter(|_| self.is_edge(tail, head));
-        self.cheapest(domains, matrix, tail, head)
+            .cheapest(domains, values, head, tail)
+            .filter(|_| self.layout.is_edge(tail, head));
+        self.cheapest(domains, values, tail, head)
             .into_iter()
             .chain(reverse)
             .min()
     }
 
-    pub fn is_edge(&self, tail: usize, head: usize) -> bool {
-        [tail, head]
-            .iter()
-            .all(|&node| !self.degrees.is_split(node) && self.twinned != Some(self.nodes[node]))
-    }
-
-    /// The node here that the arcs into a node of the circuit lead to. There must be no depot.
-    fn entrance(&self, node: usize) -> usize {
-        if self.twinned == Some(node) {
-            self.len() - 1
-        } else {
-            node
-        }
-    }
-
-    /// The link that a live arc of the circuit is part of, as a term of a cut. A dead arc has none: the loop at a node
-    /// with a twin would be taken for the edge that ties the two. There must be no depot.
-    pub fn block(
-        &self,
-        domains: &Domains,
-        (tail, head): (usize, usize),
-        coefficient: i32,
-    ) -> Option<Block> {
-        if !self.graph.has(domains, tail, head) {
-            return None;
-        }
-        let block = if self.is_edge(tail, head) {
-            Block::edge
-        } else {
-            Block::arc
-        };
-        Some(block(tail as u32, self.entrance(head) as u32, coefficient))
-    }
-
-    /// A matrix over the circuit's nodes as one over the nodes here, which understates no link.
-    pub fn project(&self, domains: &Domains, matrix: &Matrix) -> Matrix {
-        Matrix::from_fn(self.len(), |a, b| {
-            self.least_on_link(domains, matrix, a, b).unwrap_or(0)
+    /// Values on the circuit's arcs as values on the links, which overstate no link.
+    pub fn project(&self, domains: &Domains, values: &ArcValues) -> ArcValues {
+        ArcValues::from_fn(self.len(), |a, b| {
+            self.least_on_link(domains, values, a, b).unwrap_or(0)
         })
     }
 
-    /// The live links. In a directed network without a depot, they come in the order of their tails.
+    /// The live links. In a directed network without a depot, they come in the order of their
+    /// tails.
     pub fn links(&self, domains: &Domains) -> Vec<Link> {
+        let layout = &*self.layout;
         let link = |tail: usize, head: usize, cost: i64| Link {
             tail: tail as u32,
             head: head as u32,
             cost,
         };
-        if self.depot.is_none() {
-            let arcs = self
+        // An edge is listed from its lower end, unless only the other direction is left.
+        if !layout.has_depot {
+            let is_listed = |&(a, b): &(usize, usize)| {
+                a < b || !layout.is_edge(a, b) || !self.graph.has(domains, b, a)
+            };
+            let links = self
                 .graph
                 .arcs(domains)
-                .filter(|&(a, b)| a < b || !self.is_edge(a, b) || !self.graph.has(domains, b, a));
-            let tie = self.twinned.map(|node| link(node, self.entrance(node), 0));
-            return arcs
-                .map(|(a, b)| link(a, self.entrance(b), self.costs.at(a, b)))
-                .chain(tie)
+                .filter(is_listed)
+                .map(|(a, b)| link(a, layout.entered(b), self.costs.at(a, b)));
+            return links
+                .chain(
+                    layout
+                        .twinned
+                        .map(|node| link(node, layout.entered(node), 0)),
+                )
                 .collect();
         }
-        let cheapest = |a, b| self.cheapest(domains, &self.costs, a, b);
+        let is_live = |a, b| self.cheapest(domains, &self.costs, a, b).is_some();
+        let is_listed = |&(a, b): &(usize, usize)| {
+            (a, b) != (0, 0) && is_live(a, b) && (a < b || !layout.is_edge(a, b) || !is_live(b, a))
+        };
         let pairs = (0..self.len()).flat_map(|a| (0..self.len()).map(move |b| (a, b)));
-        let pairs = pairs.filter(|&(a, b)| {
-            a < b || (a > b && (!self.is_edge(a, b) || cheapest(b, a).is_none()))
-        });
-        let live = pairs.filter(|&(a, b)| cheapest(a, b).is_some());
-        live.filter_map(|(a, b)| Some(link(a, b, self.least_on_link(domains, &self.costs, a, b)?)))
+        pairs
+            .filter(is_listed)
+            .filter_map(|(a, b)| Some(link(a, b, self.least_on_link(domains, &self.costs, a, b)?)))
             .collect()
+    }
+
+    /// The live links with weights as costs, for a relaxation that takes one link for each node.
+    pub fn weighted_links(&self, domains: &Domains) -> (Scale, Vec<Link>) {
+        let mut links = self.links(domains);
+        let scale = Scale::new(links.iter().map(|link| link.cost), self.len());
+        for link in &mut links {
+            link.cost = scale.weight(link.cost);
+        }
+        (scale, links)
     }
 
     #[inline]
     fn meaning(&self, link: Link) -> Meaning {
+        let nodes = &self.layout.nodes;
         match (&self.depot, link.ends()) {
-            (Some(depot), (0, node)) => Meaning::Count(depot.uses[node][0]),
-            (Some(depot), (node, 0)) => Meaning::Count(depot.uses[node][1]),
-            (_, (a, b)) if a != b && self.nodes[a] == self.nodes[b] => Meaning::Tie,
-            (_, (a, b)) if self.is_edge(a, b) => Meaning::Edge(self.nodes[a], self.nodes[b]),
-            (_, (a, b)) => Meaning::Arc(self.nodes[a], self.nodes[b]),
+            (Some(depot), (0, node)) => Meaning::Count(depot.outward[node]),
+            (Some(depot), (node, 0)) => Meaning::Count(depot.homeward[node]),
+            (_, (a, b)) if a != b && nodes[a] == nodes[b] => Meaning::Tie,
+            (_, (a, b)) if self.layout.is_edge(a, b) => Meaning::Edge(nodes[a], nodes[b]),
+            (_, (a, b)) => Meaning::Arc(nodes[a], nodes[b]),
         }
     }
 
     #[inline]
     pub fn range(&self, domains: &Domains, link: Link) -> Range {
         let graph = &self.graph;
-        match self.meaning(link) {
+        let (min, max) = match self.meaning(link) {
             Meaning::Arc(a, b) if graph.has(domains, a, b) => {
                 (domains.is_fixed(graph.vars[a]).into(), 1)
             }
@@ -370,11 +305,12 @@ impl Network {
             Meaning::Count(var) => (domains.min(var) as u8, domains.max(var) as u8),
             Meaning::Tie => (1, 1),
             _ => (0, 0),
-        }
+        };
+        Range { min, max }
     }
 
     pub fn is_open(&self, domains: &Domains, link: Link) -> bool {
-        let (min, max) = self.range(domains, link);
+        let Range { min, max } = self.range(domains, link);
         min < max
     }
 
@@ -388,7 +324,8 @@ impl Network {
         }
     }
 
-    /// The atoms that together say that a link is used at most this often, which must be less than it could be.
+    /// The atoms that together say that a link is used at most this often, which must be less than
+    /// it could be.
     pub fn at_most(&self, link: Link, times: u8) -> [Atom; 2] {
         match self.meaning(link) {
             Meaning::Arc(a, b) => [!self.graph.arc(a, b), Atom::TRUE],
@@ -404,9 +341,10 @@ impl Network {
             .try_for_each(|atom| state.post(atom, reason))
     }
 
-    /// The true atoms behind the link's lower bound, or its upper bound, and how far that has moved since the root.
+    /// The true atoms behind the link's lower bound, or its upper bound, and how far that has moved
+    /// since the root.
     pub fn explain_range(&self, domains: &Domains, link: Link, upper: bool) -> ([Atom; 2], i64) {
-        let (min, max) = self.range(domains, link);
+        let Range { min, max } = self.range(domains, link);
         match self.meaning(link) {
             Meaning::Count(var) if upper => (
                 self.at_most(link, max),

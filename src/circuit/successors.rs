@@ -118,7 +118,8 @@ impl Successors {
             .find(|&atom| domains.is_true(atom))
     }
 
-    /// An atom that says that the edge is used. Its Boolean is made only when the edge is open, and first needed.
+    /// An atom that says that the edge is used. Its Boolean is made only when the edge is open, and
+    /// first needed.
     pub fn edge(&self, state: &mut State, a: usize, b: usize) -> Atom {
         let (forward, backward) = (self.arc(a, b), self.arc(b, a));
         if let Some(atom) = self.edge_witness(state, a, b).or(self.known_edge(a, b)) {
@@ -152,7 +153,8 @@ impl Successors {
             })
     }
 
-    /// The nodes that could be reached from `start`, along the arcs or against them, through nodes that pass.
+    /// The nodes that could be reached from `start`, along the arcs or against them, through nodes
+    /// that pass.
     pub fn reached(
         &self,
         past: Past,
@@ -176,6 +178,16 @@ impl Successors {
             }));
         }
         reached
+    }
+
+    /// Adds the fixed arcs from `start` up to the node whose successor is `last`.
+    pub fn explain_path(&self, past: Past, start: usize, last: Var, reason: &mut Vec<Atom>) {
+        let mut node = start;
+        while self.vars[node] != last {
+            let next = self.next(past.domains, node).expect("the path is fixed");
+            reason.push(self.arc(node, next));
+            node = next;
+        }
     }
 
     /// Adds atoms that say that no arc from `tail` led to one of `heads`.

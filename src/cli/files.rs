@@ -1,4 +1,5 @@
-//! Writes what the user asks for. An existing file is replaced only on request, and then all at once.
+//! Writes what the user asks for. An existing file is replaced only on request, and then all at
+//! once.
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -60,7 +61,8 @@ fn folder(path: &Path) -> &Path {
 
 pub fn write(path: &Path, text: &str, overwrite: bool) -> Result<()> {
     let write = || -> std::io::Result<()> {
-        // Opened here so that it gets the usual permissions, and not those of a private temporary file.
+        // Opened here so that it gets the usual permissions, and not those of a private temporary
+        // file.
         let mut file = tempfile::Builder::new()
             .make_in(folder(path), |path| std::fs::File::create_new(path))?;
         file.write_all(text.as_bytes())?;

@@ -1,17 +1,23 @@
-//! The flags. Those under the heading `OWN` are also offered to MiniZinc, through the solver configuration.
+//! The flags. Those under the heading `OWN` are also offered to MiniZinc, through the solver
+//! configuration.
 
 use std::path::PathBuf;
 use std::time::Duration;
 
+use clap::builder::PossibleValuesParser;
 use clap::{Args, Parser, Subcommand};
 
-use crate::circuit::{Blame, Bound, Filter, Rounds, Settings};
+use crate::circuit::{BOUNDS, Blame, CycleCheck, FILTERS, Rounds, Settings};
+use crate::heuristics::HEURISTICS;
 use crate::model::{Branching, Model};
+use crate::relax::cuts::CUT_FAMILIES;
+use crate::routing::{Choice, Method};
 use crate::search::Options;
 
 pub const OWN: &str = "wcircuit's own flags";
 const ROUTING: &str = "For routing files";
-/// Each thread has an engine of its own, so threads beyond the cores only cost memory. This many are allowed anywhere.
+/// Each thread has an engine of its own, so threads beyond the cores only cost memory. This many
+/// are allowed anywhere.
 const THREADS_ON_ANY_MACHINE: usize = 16;
 
 /// A MiniZinc solver for routing.
@@ -100,18 +106,28 @@ pub struct Flags {
     time_limit: Option<i128>,
 
     /// The bounds on a circuit's cost, separated by commas
-    #[arg(long, help_heading = OWN, value_delimiter = ',', default_value = "auto")]
-    pub bound: Vec<Bound>,
+    #[arg(long, help_heading = OWN, value_delimiter = ',', default_value = "auto", value_parser = one_of(BOUNDS))]
+    pub bound: Vec<String>,
     /// The filters on a circuit's graph, separated by commas
-    #[arg(long, help_heading = OWN, value_delimiter = ',', default_value = "auto")]
-    pub filter: Vec<Filter>,
+    #[arg(long, help_heading = OWN, value_delimiter = ',', default_value = "auto", value_parser = one_of(FILTERS))]
+    pub filter: Vec<String>,
+    /// The families of cuts for the LP bound, separated by commas
+    #[arg(long, help_heading = OWN, value_delimiter = ',', default_value = "auto", value_parser = one_of(CUT_FAMILIES))]
+    pub cuts: Vec<String>,
+    /// The heuristics that propose routes, separated by commas
+    #[arg(long, help_heading = OWN, value_delimiter = ',', default_value = "auto", value_parser = one_of(HEURISTICS))]
+    pub heuristics: Vec<String>,
+    /// How a path is kept from closing early: in constant time for each arc, or by a scan of all
+    /// paths
+    #[arg(long, help_heading = OWN, default_value = "constant")]
+    pub cycle_check: CycleCheck,
     /// How to branch on a circuit; anything but auto replaces the model's search
     #[arg(long, help_heading = OWN, default_value = "auto")]
     pub branching: Branching,
     /// How often a bound removes and forces arcs at each search node
     #[arg(long, help_heading = OWN, default_value = "one")]
     pub cost_filtering: Rounds,
-    /// What the LP and assignment bounds give as their reason
+    /// What the LP, tree and assignment bounds give as their reason
     #[arg(long, help_heading = OWN, default_value = "auto")]
     pub cost_reasons: Blame,
     /// Search first among this percentage of each node's arcs, the densest, and then widen
@@ -140,6 +156,11 @@ pub struct Flags {
     pub fleet: Fleet,
 }
 
+/// Accepts the names in a list of methods, `auto` and `none`.
+fn one_of<M: Method + ?Sized>(list: &[&M]) -> PossibleValuesParser {
+    PossibleValuesParser::new(Choice::words(list))
+}
+
 fn percentage(text: &str) -> Result<f64, String> {
     text.parse()
         .ok()
@@ -165,7 +186,8 @@ impl Flags {
         granted_threads(self.threads, cores)
     }
 
-    /// MiniZinc subtracts the time spent compiling from the user's limit, and passes on even a negative rest.
+    /// MiniZinc subtracts the time spent compiling from the user's limit, and passes on even a
+    /// negative rest.
     pub fn time_limit(&self) -> Option<Duration> {
         match self.time_limit? {
             0 => None,
@@ -194,8 +216,11 @@ impl Flags {
             reports: self.verbose || self.report.is_some(),
             shows_root: self.report.is_some(),
             circuit: Settings {
-                bounds: self.bound.clone(),
-                filters: self.filter.clone(),
+                bounds: Choice::from_words(&self.bound),
+                filters: Choice::from_words(&self.filter),
+                cuts: Choice::from_words(&self.cuts),
+                heuristics: Choice::from_words(&self.heuristics),
+                cycle_check: self.cycle_check,
                 branching: self.branching,
                 rounds: self.cost_filtering,
                 blame: self.cost_reasons,

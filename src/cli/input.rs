@@ -5,13 +5,13 @@ use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, ensure};
 
+use crate::files::{self, Format, Routing};
 use crate::flatzinc;
-use crate::formats::{self, Format, Routing};
 use crate::model::{Diagnostic, Model};
 
 const MAX_FILE_BYTES: u64 = 2 << 30;
 
-pub struct Problem {
+pub struct Input {
     pub model: Model,
     /// Absent for FlatZinc.
     pub routing: Option<Routing>,
@@ -50,7 +50,7 @@ fn contents(path: &Path) -> Result<(Format, Vec<u8>)> {
         "{}:1: this is MiniZinc, which must be compiled first: run `minizinc --solver wcircuit` on it",
         path.display()
     );
-    Ok((formats::detect(path, &bytes), bytes))
+    Ok((files::detect(path, &bytes), bytes))
 }
 
 fn warn(path: &Path, warnings: &[Diagnostic]) {
@@ -65,7 +65,7 @@ fn routing_from(
     bytes: &[u8],
     vehicles: Option<usize>,
 ) -> Result<Routing> {
-    let routing = formats::read(format, path, bytes, vehicles)
+    let routing = files::read(format, path, bytes, vehicles)
         .map_err(|fault| anyhow!(located(path, &fault)))?;
     warn(path, &routing.warnings);
     Ok(routing)
@@ -76,11 +76,11 @@ pub fn read_routing(path: &Path, vehicles: Option<usize>) -> Result<Routing> {
     routing_from(format, path, &bytes, vehicles)
 }
 
-pub fn read_problem(path: &Path, vehicles: Option<usize>) -> Result<Problem> {
+pub fn read_input(path: &Path, vehicles: Option<usize>) -> Result<Input> {
     let (format, bytes) = contents(path)?;
     if format != Format::FlatZinc {
         let routing = routing_from(format, path, &bytes, vehicles)?;
-        return Ok(Problem {
+        return Ok(Input {
             model: routing.to_model(),
             routing: Some(routing),
         });
@@ -89,7 +89,7 @@ pub fn read_problem(path: &Path, vehicles: Option<usize>) -> Result<Problem> {
     super::outdated::warn();
     let parsed = flatzinc::read(&bytes).map_err(|fault| anyhow!(located(path, &fault)))?;
     warn(path, &parsed.warnings);
-    Ok(Problem {
+    Ok(Input {
         model: parsed.model,
         routing: None,
     })

@@ -1,5 +1,5 @@
-//! Notices a registration that another version wrote. An upgrade replaces the program but not the registered library,
-//! and the solution checker cannot see a fault in that.
+//! Notices a registration that another version wrote. An upgrade replaces the program but not the
+//! registered library, and the solution checker cannot see a fault in that.
 
 use std::path::{Path, PathBuf};
 

@@ -1,4 +1,5 @@
-//! `wcircuit register`: puts the solver configuration and the library where MiniZinc looks, and takes them away again.
+//! `wcircuit register`: puts the solver configuration and the library where MiniZinc looks, and
+//! takes them away again.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -88,7 +89,8 @@ pub fn folder_of_library(library: &Path) -> Option<&Path> {
     library.parent().filter(|_| is_registered)
 }
 
-/// Whether the folder holds what `register` would write now. Contents are compared, so no version mark is needed.
+/// Whether the folder holds what `register` would write now. Contents are compared, so no version
+/// mark is needed.
 pub fn is_current(folder: &Path) -> bool {
     let library = folder.join(LIBRARY_FOLDER);
     let holds = |path: &Path, contents: &[u8]| {

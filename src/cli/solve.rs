@@ -1,5 +1,5 @@
-//! Runs a solve. The search has a thread of its own, and this one waits for its end, the time limit or a signal, so
-//! the best solution is printed at once whatever the search is doing.
+//! Runs a solve. The search has a thread of its own, and this one waits for its end, the time limit
+//! or a signal, so the best solution is printed at once whatever the search is doing.
 
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -30,7 +30,8 @@ pub fn run(flags: Flags) -> Result<()> {
     let flags = Arc::new(flags);
     let reporter = Arc::new(Mutex::new(Reporter::new(flags.clone(), started)));
     if deadline == Some(started) {
-        // The limit had expired before the program began, so there is no time even to read the file.
+        // The limit had expired before the program began, so there is no time even to read the
+        // file.
         return lock(&reporter).finish();
     }
     let (sender, receiver) = mpsc::channel();
@@ -86,14 +87,14 @@ fn read_and_solve(
     reporter: &Mutex<Reporter>,
     wake: &(dyn Fn() + Sync),
 ) -> Result<()> {
-    let problem = Arc::new(input::read_problem(path, flags.fleet.vehicles)?);
+    let given = Arc::new(input::read_input(path, flags.fleet.vehicles)?);
     ensure!(
-        flags.tour.is_none() || problem.routing.is_some(),
+        flags.tour.is_none() || given.routing.is_some(),
         "--tour needs a routing file, and {} is FlatZinc",
         path.display()
     );
-    lock(reporter).start(problem.clone());
-    let model = &problem.model;
+    lock(reporter).start(given.clone());
+    let model = &given.model;
     let listener = |event: Event| {
         if lock(reporter).hear(event) {
             wake();

@@ -1,4 +1,5 @@
-//! Where MiniZinc finds solver configurations. It does not tell a solver which one it used, so this retraces its steps.
+//! Where MiniZinc finds solver configurations. It does not tell a solver which one it used, so this
+//! retraces its steps.
 
 use std::env;
 use std::path::PathBuf;

@@ -23,7 +23,8 @@ impl Verdict {
         }
     }
 
-    /// After a complete search. Comes with a warning if the limit on values stands between the search and the truth.
+    /// After a complete search. Comes with a warning if the limit on values stands between the
+    /// search and the truth.
     pub fn finished(model: &Model, best: Option<&[i64]>) -> (Self, Option<&'static str>) {
         const INCOMPLETE: &str = "a variable without bounds may need more than 64 bits, so the search cannot be complete";
         let Some(values) = best else {

@@ -90,8 +90,6 @@ pub use past::Past;
 pub use priority::Priority;
 pub use propagator::Propagator;
 pub use reason::{Conflict, Outcome, Reason};
-#[allow(unused_imports, reason = "callers of `Engine::efforts` may name it")]
-pub use roster::Effort;
 pub use rule::{Claim, Rule, Scaled, Shifted};
 pub use state::State;
 pub use throttle::Throttle;

@@ -57,7 +57,7 @@
 //!    In `src/testing`, add a random generator: that harness shows that no solution is lost, and
 //!    checks every reason and rule.
 //!
-//! To reach it from MiniZinc, follow "Adding a propagator" in `docs/architecture.md`.
+//! To reach it from MiniZinc, follow "A global constraint" in `docs/architecture.md`.
 //! `constraints/extremum.rs` is a short propagator with lazy reasons and rules.
 
 use super::atom::{Atom, Signed};

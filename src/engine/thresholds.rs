@@ -19,6 +19,7 @@ pub(super) struct Thresholds {
     /// compaction.
     pub level_room: usize,
     /// A compaction weakens the reasons, so it must shrink the level at least this many times.
+    /// Posting an effect again can take two entries, so with less than 2 it would never end.
     pub min_shrinkage: usize,
     /// A level that would shrink this many times holds a long climb, which takes quadratic time to
     /// analyse.
@@ -59,8 +60,8 @@ impl Thresholds {
         min_steps: 1,
         short_trail: 0,
         level_room: 12,
-        min_shrinkage: 1,
-        climb_shrinkage: 1,
+        min_shrinkage: 2,
+        climb_shrinkage: 2,
         literal_room: 0,
         learned_binaries: 0,
         first_clause_limit: 2,

@@ -118,8 +118,8 @@ impl<'a> Scope<'a> {
         }
     }
 
-    /// Finds a bad index in an expression whose value is not needed. An annotation may name an array that is declared
-    /// further down, and that is let pass.
+    /// Finds a bad index in an expression whose value is not needed. An annotation may name an
+    /// array that is declared further down, and that is let pass.
     pub fn check_indices(&self, expr: &Expr) -> Result<(), String> {
         match expr {
             Expr::Element { array, index } if self.names.contains_key(array.as_ref()) => {

@@ -9,7 +9,8 @@ use crate::model::{
     Condition, Constraint, IntSet, Linear, Objective, Output, Relation, VarId, Variable,
 };
 
-/// An array declared without its elements costs a file nothing, so its length needs a limit of its own.
+/// An array declared without its elements costs a file nothing, so its length needs a limit of its
+/// own.
 const MAX_FRESH_ARRAY: u64 = 10_000_000;
 
 #[derive(Default)]

@@ -1,12 +1,11 @@
 //! Translates each FlatZinc builtin and native global into a model constraint.
 
-use std::sync::Arc;
-
 use super::arguments::Scope;
 use super::syntax::{Expr, FLOATS_UNSUPPORTED};
+use crate::graph::ArcValues;
 use crate::model::{
     Circuit, Condition, Consistency, Constraint, Linear, Literal, MAX_CIRCUIT_NODES, MAX_VALUE,
-    Operator, Relation, Task, VarId,
+    Operator, Relation, ResourceCircuit, Task, VarId,
 };
 
 type Translation = Result<Option<Constraint>, String>;
@@ -86,7 +85,8 @@ impl<'e> Call<'_, '_, 'e> {
         if let Some(last) = self.arguments.last().filter(|_| self.extra == 1) {
             let literal = Literal::positive(self.scope.bool_var(last)?);
             match &mut constraint {
-                // b <-> all(x) is (not b) <-> any(not x), but b -> all(x) has no form as one clause.
+                // b <-> all(x) is (not b) <-> any(not x), but b -> all(x) has no form as one
+                // clause.
                 Constraint::Clause { literals, .. } if base.ends_with("_and") && half => {
                     let mut terms: Vec<_> =
                         literals.iter().map(|literal| (-1, literal.var)).collect();
@@ -345,13 +345,13 @@ impl<'e> Call<'_, '_, 'e> {
                     self.matrix(travel, &circuit)?,
                     self.per_node(start, &circuit)?,
                 );
-                Constraint::TimedCircuit {
+                Constraint::ResourceCircuit(ResourceCircuit {
                     circuit,
-                    depot,
-                    travel,
-                    start,
-                    finish: self.scope.var(finish)?,
-                }
+                    steps: travel,
+                    values: start,
+                    starts: vec![depot],
+                    finish: Some(self.scope.var(finish)?),
+                })
             }
             "wcircuit_weighted_subcircuits" => {
                 let [succ, first, tour, costs, tour_cost, total] = self.take()?;
@@ -418,13 +418,13 @@ impl<'e> Call<'_, '_, 'e> {
         })
     }
 
-    fn matrix(&self, cells: &Expr, circuit: &Circuit) -> Result<Arc<[i64]>, String> {
+    fn matrix(&self, cells: &Expr, circuit: &Circuit) -> Result<ArcValues, String> {
         let cells = self.scope.ints(cells)?;
         require(
             cells.len() == circuit.succ.len().pow(2),
             "the matrix must have a row and a column for each node",
         )
-        .map(|()| cells)
+        .map(|()| ArcValues::dense(circuit.succ.len(), cells))
     }
 
     fn per_node(&mut self, vars: &Expr, circuit: &Circuit) -> Result<Vec<VarId>, String> {

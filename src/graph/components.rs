@@ -88,6 +88,7 @@ impl Components {
         self.component[node] as usize
     }
 
+    #[cfg(test)]
     pub fn count(&self) -> usize {
         self.count
     }

@@ -12,11 +12,6 @@ impl UnionFind {
         }
     }
 
-    pub fn reset(&mut self, n: usize) {
-        self.parent.clear();
-        self.parent.extend(0..n as u32);
-    }
-
     pub fn copy_from(&mut self, other: &Self) {
         self.parent.clone_from(&other.parent);
     }
@@ -66,9 +61,9 @@ mod tests {
         assert_eq!(sets.find(0), 4);
         let mut copy = UnionFind::default();
         copy.copy_from(&sets);
-        sets.reset(2);
+        sets.unite(2, 0);
         assert_eq!(copy.groups(), [vec![2], vec![0, 1, 3, 4]]);
-        assert_eq!(sets.groups(), [[0], [1]]);
+        assert_eq!(sets.groups().len(), 1);
     }
 
     #[test]

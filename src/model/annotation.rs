@@ -18,8 +18,8 @@ pub enum Phase {
         var_choice: VarChoice,
         value_choice: ValueChoice,
     },
-    /// `set_search`. `members` has the possible members of each set in ascending order, and `flags` has a Boolean for
-    /// each of them, set after set.
+    /// `set_search`. `members` has the possible members of each set in ascending order, and `flags`
+    /// has a Boolean for each of them, set after set.
     Sets {
         flags: Vec<VarId>,
         members: Vec<Vec<i64>>,
@@ -48,6 +48,7 @@ pub enum Branching {
     EnforceSparse,
     LastConflict,
     MaxRegret,
+    MaxDensityMatching,
     MaxDensity,
     MeanDensity,
     MaxDensityWalks,
@@ -99,7 +100,8 @@ pub enum Restarts {
     Geometric { base: f64, scale: u64 },
 }
 
-/// `relax_and_reconstruct`: at each restart, each variable keeps its value with the given probability.
+/// `relax_and_reconstruct`: at each restart, each variable keeps its value with the given
+/// probability.
 #[derive(Clone, Debug)]
 pub struct Reconstruct {
     pub vars: Vec<VarId>,

@@ -1,8 +1,11 @@
-//! The solution checker: each constraint's definition on a full assignment. It shares no code with the propagators.
+//! The solution checker: each constraint's definition on a full assignment. It shares no code with
+//! the propagators.
 
 use super::{
-    Cells, Circuit, Condition, Constraint, Literal, Model, Operator, Relation, Task, VarId,
+    ArcSum, Cells, Circuit, Condition, Constraint, Literal, Model, Operator, Relation,
+    ResourceCircuit, Task, VarId,
 };
+use crate::graph::ArcValues;
 
 impl Model {
     /// Says what `values` violates, if anything.
@@ -115,25 +118,11 @@ impl Constraint {
                 circuit,
                 costs,
                 total,
-            } => at.circuit(circuit).is_some_and(|next| {
-                let arcs = next
-                    .iter()
-                    .enumerate()
-                    .map(|(i, j)| i128::from(costs[i * next.len() + j]));
-                arcs.sum::<i128>() == at.get(*total)
-            }),
-            Self::TimedCircuit {
-                circuit,
-                depot,
-                travel,
-                start,
-                finish,
-            } => at.circuit(circuit).is_some_and(|next| {
-                next.iter().enumerate().all(|(i, &j)| {
-                    at.get(start[i]) + i128::from(travel[i * next.len() + j])
-                        <= at.get(if j == *depot { *finish } else { start[j] })
-                })
-            }),
+            } => at
+                .circuit(circuit)
+                .is_some_and(|next| cost_of(costs, &next, 0..next.len()) == at.get(*total)),
+            Self::ResourceCircuit(resource) => at.keeps_resource(resource),
+            Self::ArcSum(sum) => at.is_arc_sum(sum),
             Self::WeightedSubcircuits {
                 circuit,
                 tour,
@@ -147,12 +136,7 @@ impl Constraint {
                         .filter(|&i| at.get(tour[i]) == k as i128)
                         .collect::<Vec<_>>()
                 };
-                let cost = |nodes: &[usize]| {
-                    nodes
-                        .iter()
-                        .map(|&i| i128::from(costs[i * n + next[i]]))
-                        .sum::<i128>()
-                };
+                let cost = |nodes: &[usize]| cost_of(costs, &next, nodes.iter().copied());
                 let labelled = |i: usize| {
                     let k = at.get(tour[i]);
                     (0..=tour_cost.len() as i128).contains(&k)
@@ -167,6 +151,13 @@ impl Constraint {
             }),
         }
     }
+}
+
+/// The sum over the arcs that leave `tails`.
+fn cost_of(costs: &ArcValues, next: &[usize], tails: impl Iterator<Item = usize>) -> i128 {
+    tails
+        .map(|tail| i128::from(costs.at(tail, next[tail])))
+        .sum()
 }
 
 fn evaluate(operator: Operator, x: i128, y: i128) -> Option<i128> {
@@ -252,6 +243,34 @@ impl Assignment<'_> {
             };
             a.0 <= a.1 && spans[..i].iter().all(apart)
         })
+    }
+
+    fn keeps_resource(&self, resource: &ResourceCircuit) -> bool {
+        let Some(next) = self.circuit(&resource.circuit) else {
+            return false;
+        };
+        next.into_iter().enumerate().all(|(tail, head)| {
+            let arrival = match resource.finish {
+                Some(finish) if resource.starts == [head] => finish,
+                _ => resource.values[head],
+            };
+            self.get(resource.values[tail]) + i128::from(resource.steps.at(tail, head))
+                <= self.get(arrival)
+        })
+    }
+
+    fn is_arc_sum(&self, sum: &ArcSum) -> bool {
+        let n = sum.succ.len();
+        let head = |&var: &VarId| self.position(var, sum.first, n);
+        let Some(next) = sum.succ.iter().map(head).collect::<Option<Vec<usize>>>() else {
+            return false;
+        };
+        let counts = |&node: &usize| {
+            sum.only
+                .as_ref()
+                .is_none_or(|only| self.get(only.labels[node]) == only.tour.into())
+        };
+        cost_of(&sum.values, &next, (0..n).filter(counts)) == self.get(sum.total)
     }
 
     fn successors(&self, circuit: &Circuit) -> Option<Vec<usize>> {

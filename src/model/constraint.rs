@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
+use super::circuit::{ArcSum, Circuit, OnTour, ResourceCircuit};
 use super::{IntSet, VarId};
+use crate::graph::ArcValues;
 
 /// A Boolean variable or its negation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -77,8 +79,8 @@ impl Linear {
         }
     }
 
-    /// Whether it is an equation or an inequality that always holds.
-    pub fn is_plain(&self) -> bool {
+    /// Whether it always holds, and is no disequality: then it bounds its sum on at least one side.
+    pub fn always_bounds_sum(&self) -> bool {
         self.condition == Condition::Always && self.relation != Relation::Ne
     }
 }
@@ -114,15 +116,6 @@ impl Cells {
 pub struct Task {
     pub start: VarId,
     pub duration: VarId,
-}
-
-/// `succ[i] - first` is the node that follows node `i`.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Circuit {
-    pub succ: Vec<VarId>,
-    pub first: i64,
-    /// `subcircuit`: a node may be left out by following itself.
-    pub optional: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -192,27 +185,22 @@ pub enum Constraint {
         strict: bool,
     },
     Circuit(Circuit),
-    /// `costs` is the square matrix, row by row.
     WeightedCircuit {
         circuit: Circuit,
-        costs: Arc<[i64]>,
+        costs: ArcValues,
         total: VarId,
     },
-    TimedCircuit {
-        circuit: Circuit,
-        depot: usize,
-        travel: Arc<[i64]>,
-        start: Vec<VarId>,
-        finish: VarId,
-    },
-    /// Node `i` is on circuit `tour[i]`, counted from 1, or on none for 0. The circuit is `optional`.
+    ResourceCircuit(ResourceCircuit),
+    /// Node `i` is on circuit `tour[i]`, counted from 1, or on none for 0. The circuit is
+    /// `optional`.
     WeightedSubcircuits {
         circuit: Circuit,
         tour: Vec<VarId>,
-        costs: Arc<[i64]>,
+        costs: ArcValues,
         tour_cost: Vec<VarId>,
         total: VarId,
     },
+    ArcSum(ArcSum),
 }
 
 /// Expands to a walk over the variables of a constraint, by shared or by mutable reference.
@@ -295,16 +283,26 @@ macro_rules! visit_vars {
                 forward: (forward, _),
                 backward: (backward, _),
             } => forward.into_iter().chain(backward).for_each($visit),
-            Constraint::TimedCircuit {
+            Constraint::ResourceCircuit(ResourceCircuit {
                 circuit: Circuit { succ, .. },
-                start,
+                values,
                 finish,
                 ..
-            } => succ
+            }) => succ
                 .into_iter()
-                .chain(start)
-                .chain([finish])
+                .chain(values)
+                .chain(finish)
                 .for_each($visit),
+            Constraint::ArcSum(ArcSum {
+                succ, total, only, ..
+            }) => {
+                if let Some(OnTour { labels, .. }) = only {
+                    for label in labels {
+                        $visit(label);
+                    }
+                }
+                succ.into_iter().chain([total]).for_each($visit)
+            }
             Constraint::WeightedSubcircuits {
                 circuit: Circuit { succ, .. },
                 tour,
@@ -332,6 +330,17 @@ impl Constraint {
         let mut vars = Vec::new();
         self.visit_vars(|var| vars.push(var));
         vars
+    }
+
+    /// The circuit that it states, alone or with more.
+    pub fn circuit(&self) -> Option<&Circuit> {
+        match self {
+            Self::Circuit(circuit)
+            | Self::WeightedCircuit { circuit, .. }
+            | Self::ResourceCircuit(ResourceCircuit { circuit, .. })
+            | Self::WeightedSubcircuits { circuit, .. } => Some(circuit),
+            _ => None,
+        }
     }
 
     pub fn condition_mut(&mut self) -> Option<&mut Condition> {

@@ -2,22 +2,23 @@
 
 mod annotation;
 mod check;
+mod circuit;
 mod constraint;
 mod int_set;
-mod route;
 
 pub use annotation::{
     Annotations, Branching, Phase, Reconstruct, Restarts, ValueChoice, VarChoice,
 };
+pub use circuit::{ArcSum, Circuit, OnTour, ResourceCircuit};
 pub use constraint::{
-    Cells, Circuit, Condition, Consistency, Constraint, Linear, Literal, Operator, Relation, Task,
+    Cells, Condition, Consistency, Constraint, Linear, Literal, Operator, Relation, Task,
 };
 pub use int_set::IntSet;
-pub use route::{ArcRow, ArcSum, Capacity, Fleet, Pressure, Route, Stamp, Timing};
 
 use hashbrown::HashMap;
 
-/// The largest magnitude of a value. The spare values at either end let a bound be negated or moved by one.
+/// The largest magnitude of a value. The spare values at either end let a bound be negated or moved
+/// by one.
 pub const MAX_VALUE: i64 = i64::MAX - 1;
 
 /// `None` if the number is too large to be the value of a variable.
@@ -43,6 +44,40 @@ pub struct VarId(pub u32);
 impl VarId {
     pub fn index(self) -> usize {
         self.0 as usize
+    }
+}
+
+/// A variable or its negative.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct SignedVar {
+    pub var: VarId,
+    pub negated: bool,
+}
+
+impl SignedVar {
+    /// 1, or -1 for the negative.
+    pub fn sign(self) -> i64 {
+        if self.negated { -1 } else { 1 }
+    }
+}
+
+impl From<VarId> for SignedVar {
+    fn from(var: VarId) -> Self {
+        Self {
+            var,
+            negated: false,
+        }
+    }
+}
+
+impl std::ops::Neg for SignedVar {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        Self {
+            var: self.var,
+            negated: !self.negated,
+        }
     }
 }
 
@@ -111,6 +146,17 @@ impl Model {
 
     pub fn fixed_value(&self, var: VarId) -> Option<i64> {
         self.domain(var).single()
+    }
+
+    /// The bounds of `weight * var`.
+    pub fn term_bounds(&self, weight: i128, var: VarId) -> (i128, i128) {
+        let (min, max) = self.domain(var).bounds().unwrap_or_default();
+        let (a, b) = (weight * i128::from(min), weight * i128::from(max));
+        (a.min(b), a.max(b))
+    }
+
+    pub fn signed_bounds(&self, term: SignedVar) -> (i128, i128) {
+        self.term_bounds(term.sign().into(), term.var)
     }
 
     pub fn restrict(&mut self, var: VarId, allowed: &IntSet) {

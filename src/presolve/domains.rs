@@ -1,4 +1,5 @@
-//! Moves into the domains what is cheap to see: constraints on one variable, index ranges, and taken successors.
+//! Moves into the domains what is cheap to see: constraints on one variable, index ranges, and
+//! taken successors.
 
 use crate::model::{
     Cells, Circuit, Condition, Constraint, IntSet, Linear, MAX_VALUE, Model, Relation, VarId,
@@ -12,14 +13,8 @@ pub fn tighten(model: &mut Model) -> Option<()> {
         !absorb(model, constraint)
     });
     // The successors come last, when those that are fixed are known.
-    for constraint in &constraints {
-        if let Constraint::Circuit(circuit)
-        | Constraint::WeightedCircuit { circuit, .. }
-        | Constraint::TimedCircuit { circuit, .. }
-        | Constraint::WeightedSubcircuits { circuit, .. } = constraint
-        {
-            restrict_successors(model, circuit);
-        }
+    for circuit in constraints.iter().filter_map(Constraint::circuit) {
+        restrict_successors(model, circuit);
     }
     model.constraints = constraints;
     model

@@ -5,8 +5,9 @@ use crate::model::{Condition, Constraint, MAX_VALUE, Model, Operator, Relation, 
 /// Definitions mostly come in order, so few passes carry the sizes through.
 const MAX_PASSES: usize = 10;
 
-/// Whether some unbounded variable is defined by a result that may need more than 64 bits: from the largest values of
-/// bounded variables, or from the smallest of those that are only bounded away from zero.
+/// Whether some unbounded variable is defined by a result that may need more than 64 bits: from the
+/// largest values of bounded variables, or from the smallest of those that are only bounded away
+/// from zero.
 pub fn may_overflow(model: &Model) -> bool {
     let is_unbounded = |var: VarId| {
         model.domain(var).contains(MAX_VALUE) || model.domain(var).contains(-MAX_VALUE)

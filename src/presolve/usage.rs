@@ -43,7 +43,8 @@ impl Usage {
         .map(|&index| index as usize)
     }
 
-    /// Whether a constraint other than `except` can use the holes in the domain of `var`, and not just its bounds.
+    /// Whether a constraint other than `except` can use the holes in the domain of `var`, and not
+    /// just its bounds.
     pub fn needs_values(&self, model: &Model, var: VarId, except: usize) -> bool {
         self.of_var(var)
             .filter(|&index| index != except)
@@ -57,7 +58,11 @@ impl Usage {
                     *relation != Relation::Le
                         && (terms.len() <= 2 || *consistency == Consistency::Domain)
                 }
-                Constraint::Arithmetic { .. }
+                Constraint::ArcSum(sum) => sum.total != var,
+                Constraint::ResourceCircuit(resource) => resource.circuit.succ.contains(&var),
+                Constraint::Circuit(_)
+                | Constraint::WeightedSubcircuits { .. }
+                | Constraint::Arithmetic { .. }
                 | Constraint::Abs { .. }
                 | Constraint::Extremum { .. }
                 | Constraint::Cumulative { .. }

@@ -1,8 +1,14 @@
-//! The n-path of Christofides, Mingozzi and Toth: the lightest walk of exactly `n` arcs from the root back to it,
-//! without two-cycles. It may repeat and skip nodes, which penalties discourage (the ln-path of Ducomman et al.).
+//! The n-path of Christofides, Mingozzi and Toth: the lightest walk of exactly `n` arcs from the
+//! root back to it, without two-cycles. It may repeat and skip nodes, which penalties discourage
+//! (the ln-path of Ducomman et al.).
 
 use super::subgradient::Relaxation;
 use super::{IMPOSSIBLE, Link};
+
+/// Where a walk comes from if there is none, and where it goes on to from its end. They differ, so
+/// that neither looks like a two-cycle.
+const NO_SOURCE: u32 = u32::MAX;
+const NO_NEXT: u32 = u32::MAX - 1;
 
 /// The two lightest walks to a node that arrive from different neighbours.
 #[derive(Clone, Copy)]
@@ -14,15 +20,21 @@ struct Best {
 impl Best {
     const NONE: Self = Self {
         weight: [IMPOSSIBLE; 2],
-        from: [u32::MAX; 2],
+        from: [NO_SOURCE; 2],
     };
 
-    /// Which of the two may go on to `next`.
+    /// Which of the two may go on to `next`: the lighter, unless it has just come from there.
     #[inline]
     fn towards(&self, next: u32) -> usize {
         usize::from(self.from[0] == next)
     }
 
+    #[inline]
+    fn weight_towards(&self, next: u32) -> i64 {
+        self.weight[self.towards(next)]
+    }
+
+    /// Each neighbour may offer one walk.
     #[inline]
     fn offer(&mut self, weight: i64, from: u32) {
         if weight < self.weight[0] {
@@ -31,7 +43,8 @@ impl Best {
                 from: [from, self.from[0]],
             };
         } else if weight < self.weight[1] {
-            (self.weight[1], self.from[1]) = (weight, from);
+            self.weight[1] = weight;
+            self.from[1] = from;
         }
     }
 }
@@ -44,6 +57,7 @@ pub struct NPath {
     pub arcs: Vec<Link>,
     /// By `position * n + node`, for the positions `0..=n`. The root is at both ends.
     allowed: Vec<bool>,
+    /// Indexed in the same way: the lightest walks from the root.
     forward: Vec<Best>,
     penalties: Vec<i64>,
 }
@@ -63,10 +77,11 @@ impl NPath {
         is_allowed: impl Fn(usize, usize) -> bool,
     ) -> Self {
         let allowed = |at: usize| {
-            if (at / n).is_multiple_of(n) {
-                at % n == root
+            let (position, node) = (at / n, at % n);
+            if position == 0 || position == n {
+                node == root
             } else {
-                at % n != root && is_allowed(at % n, at / n)
+                node != root && is_allowed(node, position)
             }
         };
         Self {
@@ -85,11 +100,13 @@ impl NPath {
         arc.cost + self.penalties[arc.tail as usize]
     }
 
+    /// Fills the table with the lightest walks from the root, or `backward` with those to it.
     fn sweep(&self, table: &mut Vec<Best>, backward: bool) {
         let n = self.n;
         table.clear();
         table.resize(n * (n + 1), Best::NONE);
-        table[if backward { n * n } else { 0 } + self.root as usize].weight[0] = 0;
+        let first_row = if backward { n * n } else { 0 };
+        table[first_row + self.root as usize].weight[0] = 0;
         for step in 0..n {
             let (here, there) = if backward {
                 ((n - step) * n, (n - step - 1) * n)
@@ -102,8 +119,7 @@ impl NPath {
                 } else {
                     (arc.tail, arc.head)
                 };
-                let source = &table[here + from as usize];
-                let weight = source.weight[source.towards(to)];
+                let weight = table[here + from as usize].weight_towards(to);
                 if weight < IMPOSSIBLE && self.allowed[there + to as usize] {
                     table[there + to as usize].offer(weight + self.penalised(arc), from);
                 }
@@ -113,31 +129,26 @@ impl NPath {
 
     /// For the penalties of the last `solve`.
     pub fn through(&self) -> Through {
-        let (n, refund) = (self.n, self.penalties.iter().sum::<i64>());
+        let n = self.n;
+        // A tour pays each penalty once.
+        let refund: i64 = self.penalties.iter().sum();
         let mut backward = Vec::new();
         self.sweep(&mut backward, true);
         let mut through = Through {
             arc: vec![IMPOSSIBLE; self.arcs.len()],
             position: vec![IMPOSSIBLE; n * (n + 1)],
         };
-        for (position, (index, arc)) in
-            (0..n).flat_map(|position| self.arcs.iter().enumerate().map(move |arc| (position, arc)))
-        {
-            let (before, after) = (
-                &self.forward[position * n + arc.tail as usize],
-                &backward[(position + 1) * n + arc.head as usize],
-            );
-            let (before, after) = (
-                before.weight[before.towards(arc.head)],
-                after.weight[after.towards(arc.tail)],
-            );
-            if before < IMPOSSIBLE && after < IMPOSSIBLE {
-                let weight = before + self.penalised(arc) + after - refund;
-                for least in [
-                    &mut through.arc[index],
-                    &mut through.position[position * n + arc.tail as usize],
-                ] {
-                    *least = weight.min(*least);
+        // The lightest walk through an arc joins the lightest to its tail and that from its head.
+        for position in 0..n {
+            for (index, arc) in self.arcs.iter().enumerate() {
+                let at_tail = position * n + arc.tail as usize;
+                let at_head = (position + 1) * n + arc.head as usize;
+                let before = self.forward[at_tail].weight_towards(arc.head);
+                let after = backward[at_head].weight_towards(arc.tail);
+                if before < IMPOSSIBLE && after < IMPOSSIBLE {
+                    let weight = before + self.penalised(arc) + after - refund;
+                    through.arc[index] = weight.min(through.arc[index]);
+                    through.position[at_tail] = weight.min(through.position[at_tail]);
                 }
             }
         }
@@ -151,13 +162,19 @@ impl Relaxation for NPath {
         let mut forward = std::mem::take(&mut self.forward);
         self.sweep(&mut forward, false);
         self.forward = forward;
-        let weight = Some(self.forward[self.n * self.n + self.root as usize].weight[0])
-            .filter(|&weight| weight < IMPOSSIBLE)?;
+        let weight = self.forward[self.n * self.n + self.root as usize].weight[0];
+        if weight >= IMPOSSIBLE {
+            return None;
+        }
+        // Follows the walk back, and counts the visits to each node beyond the one that is due.
         excess.fill(-1);
-        let (mut node, mut next) = (self.root, u32::MAX - 1);
+        let mut node = self.root;
+        let mut next = NO_NEXT;
         for position in (1..=self.n).rev() {
             let best = &self.forward[position * self.n + node as usize];
-            (node, next) = (best.from[best.towards(next)], node);
+            let previous = best.from[best.towards(next)];
+            next = node;
+            node = previous;
             excess[node as usize] += 1;
         }
         Some(weight - penalties.iter().sum::<i64>())

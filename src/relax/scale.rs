@@ -1,4 +1,5 @@
-//! Costs as integer weights of a fixed size, always rounded so that a bound on weights is a bound on costs.
+//! Costs as integer weights of a fixed size, always rounded so that a bound on weights is a bound
+//! on costs.
 
 /// Weights have at most this many bits, which leaves room for penalties and for sums over a tour.
 pub const WEIGHT_BITS: u32 = 34;

@@ -8,8 +8,8 @@ use super::assignment::Assignment;
 use super::labels::Labelling;
 use super::subgradient::Schedule;
 use super::{IMPOSSIBLE, Link, density};
-use crate::graph::Matrix;
-use crate::graph::windows::Windows;
+use crate::graph::ArcValues;
+use crate::routing::tour_windows::{Times, TourWindows};
 use crate::testing::{for_seeds, permutations, tours};
 
 fn arcs(n: usize, mut cost: impl FnMut(usize, usize) -> Option<i64>) -> Vec<Link> {
@@ -28,7 +28,8 @@ fn complete(n: usize, rng: &mut Rng) -> Vec<Link> {
     arcs(n, |tail, head| (tail != head).then(|| rng.i64(0..100)))
 }
 
-/// The share of each arc among those from its tail, in solutions given as arc numbers with a weight.
+/// The share of each arc among those from its tail, in solutions given as arc numbers with a
+/// weight.
 fn exact_shares(arcs: &[Link], solutions: impl Iterator<Item = (Vec<usize>, f64)>) -> Vec<f64> {
     let mut mass = vec![0.0; arcs.len()];
     solutions.for_each(|(used, weight)| used.iter().for_each(|&at| mass[at] += weight));
@@ -97,9 +98,19 @@ fn a_repaired_assignment_and_its_exact_reduced_costs_are_optimal() {
 fn a_beam_of_partial_tours_never_bounds_above_the_optimum() {
     for_seeds(150, |rng| {
         let (n, all) = (7, complete(7, rng));
-        let travel = Matrix::from_fn(n, |_, _| 1);
+        let travel = ArcValues::from_fn(n, |_, _| 1);
         let windows = Rc::new(
-            Windows::new(0, (vec![0; n], vec![99; n]), travel, |a, b| a != b, &[]).unwrap(),
+            TourWindows::new(
+                0,
+                Times {
+                    early: vec![0; n],
+                    late: vec![99; n],
+                },
+                travel,
+                |a, b| a != b,
+                &[],
+            )
+            .unwrap(),
         );
         let cost = |next: &Vec<usize>| {
             all.iter()

@@ -22,7 +22,8 @@ pub struct Episode {
 
 /// The first decisions of an episode.
 pub enum Start {
-    /// Decided in turn, where still open. The search may take them back, so the episode is complete.
+    /// Decided in turn, where still open. The search may take them back, so the episode is
+    /// complete.
     Follow(Vec<Atom>),
     /// The same, but then the search stays beneath them: a neighbourhood.
     Pin(Vec<Atom>),

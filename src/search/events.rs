@@ -3,14 +3,19 @@
 use std::time::Duration;
 
 use super::Ending;
-use crate::model::Route;
+use crate::routing::RoutedCircuit;
 
 pub enum Event<'a> {
-    /// A checked solution, with a value for each variable of the model, and then of the circuits that presolve added.
-    /// When optimising, each is better than the last. It comes with the name of what found it.
+    /// A checked solution, with a value for each variable of the model, and then of the circuits
+    /// that recognition added. When optimising, each is better than the last. It comes with the
+    /// name of what found it.
     Solution(&'a [i64], &'static str),
     /// What was recognised of one circuit.
-    Route(&'a Route),
+    Circuit(&'a RoutedCircuit),
+    /// The methods that run on one circuit, in words.
+    Methods(String),
+    /// A flag or an annotation has no effect.
+    Warning(String),
     /// No solution is better than this objective value.
     Bound(i64),
     /// The totals so far of the worker with this number.
@@ -37,12 +42,12 @@ pub struct Statistics {
     pub parts: Vec<Part>,
 }
 
-/// What all propagators of one kind, or one helper, have cost and achieved.
+/// What all propagators of one kind, or one task, have cost and achieved.
 #[derive(Clone, Debug, Default)]
 pub struct Part {
     pub name: &'static str,
     pub runs: u64,
-    /// Changes to domains; for a helper, solutions found.
+    /// Changes to domains; for a task, solutions found.
     pub prunings: u64,
     pub failures: u64,
     pub time: Duration,
@@ -55,6 +60,7 @@ pub struct RootView {
     pub relaxed: Vec<(usize, usize, f64)>,
     pub arcs_before: usize,
     pub arcs_after: usize,
-    /// The edges that are left in either direction, each with whether it is forced. Empty if there are very many.
+    /// The edges that are left in either direction, each with whether it is forced. Empty if there
+    /// are very many.
     pub edges: Vec<(usize, usize, bool)>,
 }

@@ -1,12 +1,12 @@
 //! Posts a model and searches it: by its annotations or freely, on one thread or several.
 
-mod board;
 mod branching;
 mod episode;
 mod events;
-mod helpers;
 mod neighbourhood;
 mod post;
+mod root_tasks;
+mod shared;
 mod strategy;
 mod worker;
 
@@ -16,13 +16,14 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use crate::circuit::Settings;
 use crate::model::Model;
-use crate::presolve::presolve;
-use board::Board;
+use crate::recognise::recognise;
+use shared::SharedSearch;
 use worker::Worker;
 
 #[derive(Clone, Debug)]
 pub struct Options {
-    /// For a satisfaction problem: how many solutions are wanted. For an optimisation problem it ends the search early.
+    /// For a satisfaction problem: how many solutions are wanted. For an optimisation problem it
+    /// ends the search early.
     pub max_solutions: u64,
     pub free: bool,
     /// No heuristic may supply solutions, and an annotated search asks for no leaps.
@@ -68,31 +69,34 @@ pub enum Ending {
     Complete,
     /// As many solutions were found as were wanted.
     Enough,
-    /// The checker rejected a solution, which was therefore not reported. This names what it violates.
+    /// The checker rejected a solution, which was therefore not reported. This names what it
+    /// violates.
     Rejected(String),
 }
 
 /// Heuristics and neighbourhoods work on no more circuits than this.
-const MAX_HELPED_ROUTES: usize = 4;
-/// Deep models make for deep recursion in few places, but a worker should never be the one to run out.
+const MAX_HELPED_CIRCUITS: usize = 4;
+/// Deep models make for deep recursion in few places, but a worker should never be the one to run
+/// out.
 pub const STACK_SIZE: usize = 64 << 20;
 
 pub fn solve(model: &Model, options: &Options, listener: &(dyn Fn(Event) + Sync)) -> Ending {
-    let Some(presolved) = presolve(model, options.recognises) else {
+    let Some(recognised) = recognise(model, options.recognises) else {
         return Ending::Complete;
     };
-    presolved
-        .routes
+    recognised
+        .circuits
         .iter()
-        .for_each(|route| listener(Event::Route(route)));
-    let board = Board::new(model, presolved.routes.len(), options, listener);
+        .for_each(|circuit| listener(Event::Circuit(circuit)));
+    let shared = SharedSearch::new(model, recognised.circuits.len(), options, listener);
     let work = |number: usize| {
-        // A worker that panics leaves its part unfinished, and the others would wait for it for ever.
+        // A worker that panics leaves its part unfinished, and the others would wait for it for
+        // ever.
         let outcome = catch_unwind(AssertUnwindSafe(|| {
-            Worker::run(&presolved, options, &board, number)
+            Worker::run(&recognised, options, &shared, number)
         }));
         outcome.unwrap_or_else(|panic| {
-            board.abandon();
+            shared.abandon();
             resume_unwind(panic)
         });
     };
@@ -105,8 +109,8 @@ pub fn solve(model: &Model, options: &Options, listener: &(dyn Fn(Event) + Sync)
         }
         work(0);
     });
-    board.ending()
+    shared.ending()
 }
 
 #[cfg(test)]
-pub use worker::audit;
+pub use {post::post, worker::audit};

@@ -3,10 +3,11 @@
 /// Each argument is a list of values; a scalar has one.
 pub type Definition = fn(&[Vec<i128>]) -> bool;
 
-/// One letter for each argument. `i` and `b` are an integer and a Boolean variable, `k` is a constant and `s` a set.
-/// Capitals are arrays of one common length: `K` of constants, `C` of constant Booleans, and `N` of variables that
-/// are mostly small and not negative. `T` has several rows of that length, `M` is a matrix of variables over the range `r`
-/// and the range `q`, and `f` is a small first index.
+/// One letter for each argument. `i` and `b` are an integer and a Boolean variable, `k` is a
+/// constant and `s` a set. Capitals are arrays of one common length: `K` of constants, `C` of
+/// constant Booleans, and `N` of variables that are mostly small and not negative. `T` has several
+/// rows of that length, `M` is a matrix of variables over the range `r` and the range `q`, and `f`
+/// is a small first index.
 pub struct Builtin {
     pub name: &'static str,
     pub shape: &'static str,

@@ -8,7 +8,7 @@ use super::{assert_agrees, for_seeds, permutations, random_costs};
 use crate::model::{
     Cells, Consistency, Constraint, IntSet, Linear, Model, Objective, Output, Relation, VarId,
 };
-use crate::presolve::presolve;
+use crate::recognise::recognise;
 
 /// A variable that the arc from `node` fixes, or holds up if `sign` is 1 and down if it is -1.
 fn leg(
@@ -125,11 +125,16 @@ fn costs_that_the_arcs_only_bound() {
 }
 
 fn has_cost(model: &Model) -> bool {
-    presolve(model, true)
-        .is_some_and(|presolved| presolved.routes.iter().any(|route| !route.sums.is_empty()))
+    recognise(model, true).is_some_and(|recognised| {
+        recognised
+            .circuits
+            .iter()
+            .any(|circuit| !circuit.problem.costs.is_empty())
+    })
 }
 
-/// A tour or a path as a sequence. Some positions are fixed, and now and then a leg is missing or unlike the others.
+/// A tour or a path as a sequence. Some positions are fixed, and now and then a leg is missing or
+/// unlike the others.
 #[test]
 fn sequences_with_costs() {
     let recognised = std::cell::Cell::new(0);

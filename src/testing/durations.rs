@@ -5,9 +5,10 @@ use fastrand::Rng;
 use super::routes::Builder;
 use super::routing::{check, holes};
 use super::{for_seeds, random_costs};
-use crate::model::{Constraint, IntSet, Pressure, Relation, VarId};
-use crate::presolve::presolve;
-use crate::tour::order_from;
+use crate::graph::ArcValues;
+use crate::model::{Constraint, IntSet, Relation, ResourceCircuit, VarId};
+use crate::recognise::recognise;
+use crate::routing::order_from;
 
 #[derive(Clone)]
 struct Day {
@@ -38,8 +39,8 @@ impl Day {
         }
     }
 
-    /// The times of the tour that leaves as late as it can, and then never waits longer than it must. No other times
-    /// give that tour a shorter duration.
+    /// The times of the tour that leaves as late as it can, and then never waits longer than it
+    /// must. No other times give that tour a shorter duration.
     fn times(&self, next: &[usize]) -> Vec<i64> {
         let n = next.len();
         let order: Vec<usize> = order_from(next, self.depot)
@@ -75,13 +76,13 @@ impl Day {
         let (finish, departure) = (start.pop().unwrap(), start[self.depot]);
         let (circuit, depot) = (builder.circuit.clone(), self.depot);
         if is_native {
-            builder.post(Constraint::TimedCircuit {
+            builder.post(Constraint::ResourceCircuit(ResourceCircuit {
                 circuit,
-                depot,
-                travel: self.travel.clone().into(),
-                start,
-                finish,
-            });
+                steps: ArcValues::dense(n, self.travel.clone().into()),
+                values: start,
+                starts: vec![depot],
+                finish: Some(finish),
+            }));
             return (departure, finish);
         }
         builder.post(Constraint::Circuit(circuit));
@@ -134,13 +135,14 @@ fn the_duration_as_objective_gives_the_travel_a_sum() {
         let (departure, finish) = day.post(&mut builder, is_native);
         let duration = builder.sum(vec![(1, finish), (-1, departure)]);
         builder.optimise(duration, false);
-        let presolved = presolve(&builder.model, true).unwrap();
-        let [sum] = &presolved.routes[0].sums[..] else {
+        let recognised = recognise(&builder.model, true).unwrap();
+        let [sum] = &recognised.circuits[0].problem.costs[..] else {
             panic!("there is not one sum")
         };
-        assert_eq!(sum.pressure, Pressure::Objective);
+        assert_eq!(sum.role, crate::routing::Role::Minimised);
         assert!(
-            (0..n * n).all(|at| at / n == at % n || sum.costs.at(at / n, at % n) == day.travel[at])
+            (0..n * n)
+                .all(|at| at / n == at % n || sum.values.at(at / n, at % n) == day.travel[at])
         );
     }
 }

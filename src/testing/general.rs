@@ -227,7 +227,8 @@ impl<'a> Generator<'a> {
         }
     }
 
-    /// Adds the calls that leave some solution, and now and then one that does not, and tests the model.
+    /// Adds the calls that leave some solution, and now and then one that does not, and tests the
+    /// model.
     fn check(mut self, builtins: &[&'static Builtin]) {
         let (mut solutions, mut constraints) = (assignments(&self.domains), String::new());
         for &builtin in builtins {

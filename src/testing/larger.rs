@@ -1,12 +1,15 @@
-//! Instances beyond brute force, where cuts, branching and beams have work to do. Dynamic programming gives the optimum.
+//! Instances beyond brute force, where cuts, branching and beams have work to do. Dynamic
+//! programming gives the optimum.
 
 use super::routes::Builder;
 use super::{for_seeds, random_costs, solve};
-use crate::circuit::{Bound, Settings};
-use crate::model::{Constraint, IntSet};
+use crate::circuit::Settings;
+use crate::graph::ArcValues;
+use crate::model::{Constraint, IntSet, ResourceCircuit};
 use crate::search::Options;
 
-/// The cheapest tour from node 0, keeping for each visited set and last node every trade-off of time and cost.
+/// The cheapest tour from node 0, keeping for each visited set and last node every trade-off of
+/// time and cost.
 fn optimum(n: usize, costs: &[i64], travel: &[i64], windows: &[(i64, i64)]) -> Option<i64> {
     let mut labels = vec![Vec::<(i64, i64)>::new(); n << n];
     labels[n].push((0, 0));
@@ -37,11 +40,11 @@ fn optimum(n: usize, costs: &[i64], travel: &[i64], windows: &[(i64, i64)]) -> O
         .min()
 }
 
-fn best(builder: &Builder, bound: Bound, strict: bool) -> Option<i64> {
+fn best(builder: &Builder, bound: &str, strict: bool) -> Option<i64> {
     let options = Options {
         strict,
         circuit: Settings {
-            bounds: vec![bound],
+            bounds: crate::routing::Choice::from_words(&[bound]),
             ..Settings::default()
         },
         ..Options::default()
@@ -68,12 +71,12 @@ fn tours_of_twelve_nodes() {
             optimum(n, &costs, &[0; 144], &[(0, 0); 12]),
         );
         for bound in [
-            Bound::Lp,
-            Bound::Tree,
-            Bound::Bst,
-            Bound::Additive,
-            Bound::AssignmentExact,
-            Bound::LnPath,
+            "lp",
+            "tree",
+            "bst",
+            "additive",
+            "assignment-exact",
+            "ln-path",
         ] {
             assert_eq!(best(&builder, bound, true), expected, "{bound:?}");
         }
@@ -93,10 +96,7 @@ fn cutting_planes_agree_with_the_tree() {
             .flat_map(|&a| points.iter().map(move |&b| distance(a, b)))
             .collect();
         let builder = tour_model(points.len(), &costs, rng);
-        assert_eq!(
-            best(&builder, Bound::Lp, true),
-            best(&builder, Bound::Tree, false)
-        );
+        assert_eq!(best(&builder, "lp", true), best(&builder, "tree", false));
     });
 }
 
@@ -121,19 +121,15 @@ fn time_windows_on_twelve_nodes() {
             builder.resource(&[0], &windows, &travel),
             builder.var(IntSet::range(0, 10_000), |_, _| 10_000),
         );
-        builder.post(Constraint::TimedCircuit {
+        builder.post(Constraint::ResourceCircuit(ResourceCircuit {
             circuit: builder.circuit.clone(),
-            depot: 0,
-            travel: travel.clone().into(),
-            start,
-            finish,
-        });
+            steps: ArcValues::dense(n, travel.clone().into()),
+            values: start,
+            starts: vec![0],
+            finish: Some(finish),
+        }));
         let expected = optimum(n, &costs, &travel, &windows);
-        for (bound, strict) in [
-            (Bound::Auto, false),
-            (Bound::NgRoute, true),
-            (Bound::Lp, true),
-        ] {
+        for (bound, strict) in [("auto", false), ("ng-route", true), ("lp", true)] {
             assert_eq!(best(&builder, bound, strict), expected, "{bound:?}");
         }
     });

@@ -1,15 +1,18 @@
-//! The brute-force harness. A case is a model with all its solutions. The solver must list exactly those, find the best
-//! of them, and give no reason and learn no clause that excludes one.
+//! The brute-force harness. A case is a model with all its solutions. The solver must list exactly
+//! those, find the best of them, and give no reason and learn no clause that excludes one.
 //!
-//! `WCIRCUIT_TEST_ROUNDS=100 cargo test` runs a hundred times as many random cases, and `WCIRCUIT_TEST_SEED` names the
-//! first seed.
+//! `WCIRCUIT_TEST_ROUNDS=100 cargo test` runs a hundred times as many random cases, and
+//! `WCIRCUIT_TEST_SEED` names the first seed.
 
 mod builtins;
+mod combinations;
 mod costs;
 mod durations;
 mod general;
+pub mod graphs;
 mod larger;
-mod paper;
+pub mod methods;
+pub mod papers;
 mod routes;
 mod routing;
 mod sparsification;
@@ -82,7 +85,7 @@ pub fn permutations(n: usize) -> Vec<Vec<usize>> {
 /// All tours of `n` nodes, as successors.
 pub fn tours(n: usize) -> Vec<Vec<usize>> {
     let tour = |rest: Vec<usize>| {
-        crate::tour::successors(
+        crate::routing::successors_of(
             &rest
                 .into_iter()
                 .chain([n - 1])
@@ -161,9 +164,10 @@ fn collect(model: &Model, run: impl FnOnce(&(dyn Fn(Event) + Sync))) -> Vec<Vec<
     solutions
 }
 
-/// `solutions` must hold, for every solution's outputs, one that has them and is as good as any that does.
-/// The search runs as it does for users. On one thread it runs twice more under audit: the same way, and with the
-/// engine's thresholds so low that a small case meets what otherwise only a large one would.
+/// `solutions` must hold, for every solution's outputs, one that has them and is as good as any
+/// that does. The search runs as it does for users. On one thread it runs twice more under audit:
+/// the same way, and with the engine's thresholds so low that a small case meets what otherwise
+/// only a large one would.
 pub fn assert_agrees(model: &Model, solutions: &[Vec<i64>], options: &Options) {
     let found = solve(model, options);
     assert_found(model, &found, solutions, options);
@@ -194,7 +198,8 @@ fn assert_found(model: &Model, found: &[Vec<i64>], solutions: &[Vec<i64>], optio
         assert_eq!(
             found.last().map(cost),
             solutions.iter().map(cost).min(),
-            "the optimum differs, with {options:?}"
+            "the optimum differs, with {options:?}; the last solution is {:?}",
+            found.last()
         );
         return assert!(found.windows(2).all(|pair| cost(&pair[1]) < cost(&pair[0])));
     }

@@ -195,7 +195,8 @@ impl Builder {
         (0..n).map(&mut var_at).collect()
     }
 
-    /// Excludes a few pairs of arcs, in one direction or in both, limits short sums of arcs, and forces an arc now and then.
+    /// Excludes a few pairs of arcs, in one direction or in both, limits short sums of arcs, and
+    /// forces an arc now and then.
     pub fn add_side_constraints(&mut self, rng: &mut Rng) {
         let n = self.len();
         for _ in 0..rng.usize(..4) {

@@ -1,28 +1,32 @@
-//! Random routing models against brute force, with every bound, filter and branching alone and with others.
+//! Random routing models against brute force, with every bound, filter and branching alone and with
+//! others.
 
 use clap::ValueEnum;
 use fastrand::Rng;
 
 use super::routes::Builder;
 use super::{assert_agrees, for_seeds, random_costs};
-use crate::circuit::{Blame, Bound, Filter, Rounds, Settings};
-use crate::model::{Branching, Constraint, IntSet, Literal, Relation, VarId};
+use crate::circuit::{BOUNDS, Blame, FILTERS, Rounds, Settings};
+use crate::graph::ArcValues;
+use crate::heuristics::HEURISTICS;
+use crate::model::{Branching, Constraint, IntSet, Literal, Relation, ResourceCircuit, VarId};
+use crate::recognise::recognise;
+use crate::relax::cuts::CUT_FAMILIES;
+use crate::routing::{Choice, Method};
 use crate::search::Options;
 
 fn any<T: ValueEnum>(rng: &mut Rng) -> T {
     rng.choice(T::value_variants()).unwrap().clone()
 }
 
-fn some<T: ValueEnum>(rng: &mut Rng) -> Vec<T> {
-    match rng.usize(..8) {
-        0 => T::value_variants().to_vec(),
-        1 | 2 => vec![any(rng), any(rng), any(rng)],
-        _ => vec![any(rng)],
-    }
+fn some<M: Method + ?Sized>(list: &[&M], rng: &mut Rng) -> Choice {
+    let words = Choice::words(list);
+    let count = [words.len(), 3, 3, 1, 1, 1, 1, 1][rng.usize(..8)];
+    Choice::from_words(&rng.choose_multiple(words, count))
 }
 
-/// The defaults, with and without heuristics, and then random flags. Without heuristics a wrong bound cannot hide
-/// behind an optimum that was found before it.
+/// The defaults, with and without heuristics, and then random flags. Without heuristics a wrong
+/// bound cannot hide behind an optimum that was found before it.
 pub fn option_sets(rng: &mut Rng) -> [Options; 4] {
     let mut flagged = || Options {
         strict: rng.usize(..4) > 0,
@@ -30,8 +34,11 @@ pub fn option_sets(rng: &mut Rng) -> [Options; 4] {
         threads: if rng.usize(..12) == 0 { 3 } else { 1 },
         sparsify: (rng.usize(..8) == 0).then_some(20.0),
         circuit: Settings {
-            bounds: some::<Bound>(rng),
-            filters: some::<Filter>(rng),
+            bounds: some(BOUNDS, rng),
+            filters: some(FILTERS, rng),
+            cuts: some(CUT_FAMILIES, rng),
+            heuristics: some(HEURISTICS, rng),
+            cycle_check: any(rng),
             branching: if rng.bool() {
                 any(rng)
             } else {
@@ -53,10 +60,27 @@ pub fn option_sets(rng: &mut Rng) -> [Options; 4] {
     ]
 }
 
+/// The routing problem that is recognised must accept every solution.
+fn assert_implied(builder: &Builder, solutions: &[Vec<i64>]) {
+    let Some(recognised) = recognise(&builder.model, true) else {
+        return assert!(solutions.is_empty());
+    };
+    for values in solutions {
+        let head = |var: &VarId| (values[var.index()] - builder.circuit.first) as usize;
+        let next: Vec<usize> = builder.circuit.succ.iter().map(head).collect();
+        assert_eq!(
+            recognised.circuits[0].problem.check(&next),
+            Ok(()),
+            "{next:?}"
+        );
+    }
+}
+
 /// Optimises `objective`, and then lists all solutions within a limit on it.
 pub fn check(mut builder: Builder, objective: VarId, maximize: bool, rng: &mut Rng) {
     builder.optimise(objective, maximize);
     let solutions = builder.solutions();
+    assert_implied(&builder, &solutions);
     option_sets(rng)
         .iter()
         .for_each(|options| assert_agrees(&builder.model, &solutions, options));
@@ -95,7 +119,7 @@ fn costed(n: usize, optional: bool, rng: &mut Rng) {
     builder.post(if is_native {
         Constraint::WeightedCircuit {
             circuit,
-            costs: costs.into(),
+            costs: ArcValues::dense(n, costs.into()),
             total,
         }
     } else {
@@ -119,7 +143,8 @@ fn circuits_with_costs() {
     for_seeds(150, |rng| costed(rng.usize(2..=7), false, rng));
 }
 
-/// Costs that are symmetric but for one node give that node a twin, and a clause may name a loop that no tour has.
+/// Costs that are symmetric but for one node give that node a twin, and a clause may name a loop
+/// that no tour has.
 #[test]
 fn clauses_over_loops_and_removed_arcs() {
     for_seeds(30, |rng| {
@@ -139,6 +164,25 @@ fn clauses_over_loops_and_removed_arcs() {
             builder.either(!first, !second);
         }
         check(builder, total, false, rng);
+    });
+}
+
+/// The engine treats a variable over 0 and 1 as a Boolean, and so posts its lost arcs as bounds.
+#[test]
+fn successors_that_can_only_be_0_or_1() {
+    for_seeds(120, |rng| {
+        let n = rng.usize(5..=6);
+        let (mut builder, costs) = (Builder::new(n, rng.bool(), 0.0, rng), random_costs(n, rng));
+        for &var in &builder.circuit.succ[2..4] {
+            builder.model.restrict(var, &IntSet::range(0, 1));
+        }
+        let total = builder.total(&costs);
+        builder.post(Constraint::WeightedCircuit {
+            circuit: builder.circuit.clone(),
+            costs: ArcValues::dense(n, costs.into()),
+            total,
+        });
+        check(builder, total, rng.bool(), rng);
     });
 }
 
@@ -230,13 +274,13 @@ fn time_windows_and_precedences() {
         );
         let (circuit, style) = (builder.circuit.clone(), rng.usize(..3));
         builder.post(if style == 0 {
-            Constraint::TimedCircuit {
+            Constraint::ResourceCircuit(ResourceCircuit {
                 circuit,
-                depot,
-                travel: travel.clone().into(),
-                start: start.clone(),
-                finish,
-            }
+                steps: ArcValues::dense(n, travel.clone().into()),
+                values: start.clone(),
+                starts: vec![depot],
+                finish: Some(finish),
+            })
         } else {
             Constraint::Circuit(circuit)
         });
@@ -334,7 +378,8 @@ fn single_out(
     if rng.bool() { load } else { first_leg }
 }
 
-/// The cost, and fees for some first arcs, which are not part of its sum. A good incumbent removes those arcs.
+/// The cost, and fees for some first arcs, which are not part of its sum. A good incumbent removes
+/// those arcs.
 fn with_fees(builder: &mut Builder, costs: &[i64], starts: &[usize], rng: &mut Rng) -> VarId {
     let mut terms = vec![(1, builder.cost(costs))];
     for &start in starts {
@@ -424,7 +469,8 @@ fn giant_tours() {
         for node in (0..customers + vehicles).filter(|_| has_load) {
             let (step, next) = (builder.row(node, &steps), builder.next_value(node, &load));
             builder.linear(vec![(1, load[node]), (1, step), (-1, next)], relation, 0);
-            // The compiler bounds the selected cell by what the step implies. A model may ask for more.
+            // The compiler bounds the selected cell by what the step implies. A model may ask for
+            // more.
             let asks_more = relation == Relation::Eq && rng.usize(..12) == 0;
             let least = steps[node * n..][..n].iter().min().unwrap() + i64::from(asks_more);
             builder.linear(vec![(-1, next)], Relation::Le, -least);
@@ -452,7 +498,8 @@ fn giant_tours() {
     });
 }
 
-/// The tours are numbered in the order of their least nodes, which leaves one solution for each choice of successors.
+/// The tours are numbered in the order of their least nodes, which leaves one solution for each
+/// choice of successors.
 #[test]
 fn several_tours() {
     for_seeds(100, |rng| {
@@ -462,8 +509,9 @@ fn several_tours() {
             random_costs(n, rng),
         );
         let label = |next: &[usize], node: usize| {
-            let least =
-                |node: usize| *crate::tour::order_from(next, node).iter().min().unwrap() as usize;
+            let least = |node: usize| {
+                *crate::routing::order_from(next, node).iter().min().unwrap() as usize
+            };
             if next[node] == node {
                 0
             } else {
@@ -510,7 +558,7 @@ fn several_tours() {
         builder.post(Constraint::WeightedSubcircuits {
             circuit: builder.circuit.clone(),
             tour,
-            costs: costs.into(),
+            costs: ArcValues::dense(n, costs.into()),
             tour_cost: tour_cost.clone(),
             total,
         });

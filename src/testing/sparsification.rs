@@ -1,9 +1,9 @@
-//! The first experiment of Coste et al.: the share of each node's arcs that must be kept, by density, for an optimal
-//! tour to survive. It is a measurement, so it runs only on request.
+//! The first experiment of Coste et al.: the share of each node's arcs that must be kept, by
+//! density, for an optimal tour to survive. It is a measurement, so it runs only on request.
 
 use std::path::Path;
 
-use crate::formats::{self, Format};
+use crate::files::{self, Format};
 use crate::relax::{Link, density};
 use crate::search::Options;
 
@@ -17,7 +17,7 @@ fn the_share_of_arcs_that_keeps_an_optimal_tour() {
         let path =
             Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("../shared/data/tsp/{name}.tsp"));
         let routing =
-            formats::read(Format::Tsplib, &path, &std::fs::read(&path).unwrap(), None).unwrap();
+            files::read(Format::Tsplib, &path, &std::fs::read(&path).unwrap(), None).unwrap();
         let (n, costs) = (routing.len(), routing.distances.as_ref().unwrap());
         let succ = super::solve(&routing.to_model(), &Options::default())
             .pop()

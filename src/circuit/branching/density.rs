@@ -1,5 +1,7 @@
-//! Uses the solution densities of Coste et al.: to branch, and to search a sparse part of the graph first.
+//! Uses the solution densities of Coste et al.: to branch, and to search a sparse part of the graph
+//! first.
 
+use std::cmp::Reverse;
 use std::rc::Rc;
 
 use crate::circuit::network::Network;
@@ -7,51 +9,76 @@ use crate::engine::{Atom, Engine, Events, Outcome, Priority, Propagator, State, 
 use crate::model::IntSet;
 use crate::relax::{Link, density};
 
-/// The live arcs, and their densities from assignments and trees, and from walks if those are wanted.
-pub fn densities(
-    state: &mut State,
-    network: &Network,
-    with_walks: bool,
-) -> (Vec<Link>, Vec<Vec<f64>>) {
-    let (graph, n) = (&network.graph, network.graph.len());
-    let arcs: Vec<Link> = graph
-        .arcs(state)
-        .map(|(tail, head)| Link {
+/// The relaxations whose densities count. Each has those before it too.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Sources {
+    Matching,
+    MatchingAndTrees,
+    All,
+}
+
+#[derive(Clone, Copy)]
+pub enum Combination {
+    /// The paper's maxSD*.
+    Max,
+    Mean,
+}
+
+struct Densities {
+    arcs: Vec<Link>,
+    /// By relaxation and arc.
+    of_each: Vec<Vec<f64>>,
+}
+
+impl Densities {
+    fn of_live_arcs(state: &mut State, network: &Network, sources: Sources) -> Self {
+        let n = network.graph.len();
+        let link = |(tail, head): (usize, usize)| Link {
             tail: tail as u32,
             head: head as u32,
             cost: network.costs.at(tail, head),
-        })
-        .collect();
-    state.spend(n * n * (20 + n / 8) + 60 * arcs.len());
-    let mut all = vec![
-        density::from_assignments(n, &arcs),
-        density::from_trees(n, &arcs),
-    ];
-    all.extend(with_walks.then(|| density::from_walks(n, &arcs)));
-    (arcs, all)
+        };
+        let arcs: Vec<Link> = network.graph.arcs(state).map(link).collect();
+        state.spend(60 * arcs.len());
+        let mut of_each = vec![density::from_assignments(n, &arcs)];
+        if sources >= Sources::MatchingAndTrees {
+            state.spend(n * n * (20 + n / 8));
+            of_each.push(density::from_trees(n, &arcs));
+        }
+        if sources == Sources::All {
+            of_each.push(density::from_walks(n, &arcs));
+        }
+        Self { arcs, of_each }
+    }
 }
 
-/// The open arc with the greatest density from any relaxation (maxSD*), or the greatest mean.
-pub fn choose(state: &mut State, network: &Network, mean: bool, with_walks: bool) -> Option<Atom> {
-    let (arcs, all) = densities(state, network, with_walks);
+fn atom_of(network: &Network, arc: Link) -> Atom {
+    network.graph.arc(arc.tail as usize, arc.head as usize)
+}
+
+/// The open arc with the greatest density.
+pub fn choose(
+    state: &mut State,
+    network: &Network,
+    sources: Sources,
+    combination: Combination,
+) -> Option<Atom> {
+    let Densities { arcs, of_each } = Densities::of_live_arcs(state, network, sources);
     let score = |at: usize| {
-        all.iter()
-            .map(|densities| densities[at])
-            .fold(0.0, if mean { std::ops::Add::add } else { f64::max })
+        let densities = of_each.iter().map(|densities| densities[at]);
+        match combination {
+            Combination::Max => densities.fold(0.0, f64::max),
+            Combination::Mean => densities.sum(),
+        }
     };
-    let atom = |at: usize| {
-        network
-            .graph
-            .arc(arcs[at].tail as usize, arcs[at].head as usize)
-    };
-    (0..arcs.len())
-        .filter(|&at| state.is_open(atom(at)))
-        .max_by(|&a, &b| score(a).total_cmp(&score(b)))
-        .map(atom)
+    let open = (0..arcs.len()).filter(|&at| state.is_open(atom_of(network, arcs[at])));
+    open.max_by(|&a, &b| score(a).total_cmp(&score(b)))
+        .map(|at| atom_of(network, arcs[at]))
 }
 
-/// Removes the arcs that are not among the `kept` densest at their tail or head by any relaxation, where `kept` is a
-/// variable. The search assumes an upper bound on it for a while, so nothing learned meanwhile is taken for a proof.
+/// Removes the arcs that are not among the `kept` densest at their tail or head by any relaxation,
+/// where `kept` is a variable. The search assumes an upper bound on it for a while, so nothing
+/// learned meanwhile is taken for a proof.
 pub struct Sparsifier {
     network: Rc<Network>,
     kept: Var,
@@ -88,24 +115,75 @@ impl Propagator for Sparsifier {
     fn propagate(&mut self, state: &mut State) -> Outcome {
         let kept = state.max(self.kept);
         if kept < self.network.graph.len() as i64 && self.ranked.is_empty() {
-            let (arcs, all) = densities(state, &self.network, false);
-            self.ranked = density::ranks(&arcs, &all)
+            let Densities { arcs, of_each } =
+                Densities::of_live_arcs(state, &self.network, Sources::MatchingAndTrees);
+            let atoms = arcs.iter().map(|&arc| atom_of(&self.network, arc));
+            self.ranked = density::ranks(&arcs, &of_each)
                 .into_iter()
-                .zip(&arcs)
-                .map(|(rank, arc)| {
-                    (
-                        rank,
-                        self.network.graph.arc(arc.tail as usize, arc.head as usize),
-                    )
-                })
+                .zip(atoms)
                 .collect();
-            self.ranked
-                .sort_by_key(|&(rank, _)| std::cmp::Reverse(rank));
+            self.ranked.sort_by_key(|&(rank, _)| Reverse(rank));
         }
-        let mut dropped = self
+        for &(rank, arc) in self
             .ranked
             .iter()
-            .take_while(|(rank, _)| i64::from(*rank) > kept);
-        dropped.try_for_each(|&(rank, arc)| state.imply(!arc, &[self.kept.at_most(rank - 1)]))
+            .take_while(|(rank, _)| i64::from(*rank) > kept)
+        {
+            state.imply(!arc, &[self.kept.at_most(rank - 1)])?;
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::graph::ArcValues;
+    use crate::testing::graphs::Graph;
+
+    /// The ring 0, 1, 2, 3, 4 is cheap in both directions, but for the arc from 3 to 2.
+    fn ring(graph: &Graph) -> Rc<Network> {
+        let cost = |tail: usize, head: usize| {
+            if [1, 4].contains(&tail.abs_diff(head)) && (tail, head) != (3, 2) {
+                1
+            } else {
+                50
+            }
+        };
+        Rc::new(Network::directed(
+            graph.successors.clone(),
+            ArcValues::from_fn(5, cost),
+        ))
+    }
+
+    #[test]
+    fn keeping_two_arcs_at_each_node_leaves_the_ring() {
+        let mut graph = Graph::complete(5);
+        let network = ring(&graph);
+        let kept = Sparsifier::post(&mut graph.engine, network);
+        assert_eq!(graph.removed(), Ok(vec![]));
+        graph.engine.decide(kept.at_most(2));
+        let removed = graph.removed().unwrap();
+        assert!(
+            removed.len() >= 6
+                && removed
+                    .iter()
+                    .all(|&(tail, head)| [2, 3].contains(&tail.abs_diff(head))),
+            "{removed:?}"
+        );
+    }
+
+    #[test]
+    fn the_matching_alone_picks_an_arc_of_the_only_cheap_assignment() {
+        let mut graph = Graph::complete(5);
+        let network = ring(&graph);
+        let chosen = choose(
+            &mut graph.engine.state,
+            &network,
+            Sources::Matching,
+            Combination::Max,
+        )
+        .unwrap();
+        assert!((0..5).any(|tail| chosen == graph.successors.arc(tail, (tail + 1) % 5)));
     }
 }

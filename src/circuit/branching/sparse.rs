@@ -13,8 +13,8 @@ fn open_nodes<'a>(state: &'a State, graph: &'a Successors) -> impl Iterator<Item
     (0..graph.len()).filter(|&node| !state.is_fixed(graph.vars[node]))
 }
 
-/// Among the nodes with the fewest choices, the one whose choices those nodes want most (Pesant et al.), and how many
-/// of them want each node.
+/// Among the nodes with the fewest choices, the one whose choices those nodes want most (Pesant et
+/// al.), and how many of them want each node.
 fn most_contested(choices: &[Vec<usize>]) -> Option<(usize, Vec<usize>)> {
     let fewest = choices
         .iter()
@@ -36,8 +36,8 @@ fn most_contested(choices: &[Vec<usize>]) -> Option<(usize, Vec<usize>)> {
         .map(|node| (node, demand))
 }
 
-/// Halves the successors of the most contested node. With `whole`, tries its cheapest successor instead, as the search
-/// of Ducomman et al. does, and considers the predecessors too.
+/// Halves the successors of the most contested node. With `whole`, tries its cheapest successor
+/// instead, as the search of Ducomman et al. does, and considers the predecessors too.
 pub fn split(state: &mut State, network: &Network, whole: bool) -> Option<Atom> {
     let (graph, n) = (&network.graph, network.graph.len());
     let mut choices = vec![Vec::new(); 2 * n];
@@ -73,12 +73,12 @@ pub fn enforce(state: &mut State, network: &Network) -> Option<Atom> {
     let mut choices = vec![Vec::new(); network.len()];
     for (a, b) in links.iter().map(|link| link.ends()) {
         choices[a].push(b);
-        choices[b].extend(network.is_edge(a, b).then_some(a));
+        choices[b].extend(network.layout.is_edge(a, b).then_some(a));
     }
     let (node, demand) = most_contested(&choices)?;
     let at_node = links.into_iter().filter(|link| {
         link.tail as usize == node
-            || (link.head as usize == node && network.is_edge(link.tail as usize, node))
+            || (link.head as usize == node && network.layout.is_edge(link.tail as usize, node))
     });
     let link = at_node.max_by_key(|link| {
         (
@@ -86,7 +86,7 @@ pub fn enforce(state: &mut State, network: &Network) -> Option<Atom> {
             std::cmp::Reverse(link.cost),
         )
     })?;
-    Some(network.at_least(state, link, network.range(state, link).0 + 1))
+    Some(network.at_least(state, link, network.range(state, link).min + 1))
 }
 
 /// The cheapest arc of the node that would lose most by taking its second cheapest.
@@ -109,8 +109,8 @@ pub fn max_regret(state: &mut State, network: &Network) -> Option<Atom> {
         .map(|choice| choice.1)
 }
 
-/// Extends the fixed path from the first depot by its cheapest arc, and to a depot only if nothing else fits. Times and
-/// loads are then known at every step.
+/// Extends the fixed path from the first depot by its cheapest arc, and to a depot only if nothing
+/// else fits. Times and loads are then known at every step.
 pub fn extend_path(
     state: &mut State,
     network: &Network,

@@ -1,38 +1,24 @@
-//! What follows from the shape of the graph alone.
+//! What makes the successors a circuit: a permutation, without an early cycle, and connected.
 
 mod connected;
-mod cutsets;
-mod dominance;
-mod no_cycle;
-mod reduced_path;
+mod cycle_scan;
+mod path_ends;
+mod stages;
+mod tour;
 
-pub use cutsets::post as post_cutsets;
-pub use reduced_path::ReducedGraph;
+pub use stages::Stages;
+pub use tour::{Tour, Unreached};
 
-use std::rc::Rc;
-
-use super::{Filter, Settings, Successors};
+use super::{CycleCheck, Successors};
 use crate::constraints::all_different;
-use crate::engine::{Atom, Engine, Outcome};
+use crate::engine::{Engine, Outcome};
 use crate::model::Consistency;
 
-/// One circuit in the graph.
-#[derive(Clone)]
-pub struct Tour {
-    pub graph: Rc<Successors>,
-    /// For each node, the atom by which it lies on the circuit.
-    pub members: Rc<[Atom]>,
-    /// Every node does.
-    pub is_whole: bool,
-    /// Other tours run through the same graph.
-    pub shares_graph: bool,
-}
-
-/// The successors form a permutation; without `optional`, one that has no loops.
-pub fn post_permutation(engine: &mut Engine, graph: &Successors, optional: bool) -> Outcome {
+/// The successors form a permutation; without `has_loops`, one that moves every node.
+pub fn post_permutation(engine: &mut Engine, graph: &Successors, has_loops: bool) -> Outcome {
     for node in 0..graph.len() {
         graph.of(node).confine(engine)?;
-        if !optional {
+        if !has_loops {
             engine.require(!graph.arc(node, node))?;
         }
     }
@@ -40,15 +26,11 @@ pub fn post_permutation(engine: &mut Engine, graph: &Successors, optional: bool)
 }
 
 /// The members of the tour form one cycle of the permutation.
-pub fn post_tour(engine: &mut Engine, tour: &Tour, settings: &Settings, pays: bool) {
-    no_cycle::post(engine, tour.clone());
+pub fn post_tour(engine: &mut Engine, tour: &Tour, cycle_check: CycleCheck) {
+    if tour.is_whole && cycle_check == CycleCheck::Constant {
+        path_ends::post(engine, tour.graph.clone());
+    } else {
+        cycle_scan::post(engine, tour.clone());
+    }
     connected::post(engine, tour.clone());
-    let dominators = settings.filter(Filter::Dominators, pays);
-    if dominators.is_on() {
-        dominance::post(engine, tour.clone(), dominators.throttle());
-    }
-    let reduced_path = settings.filter(Filter::ReducedPath, pays);
-    if reduced_path.is_on() && tour.is_whole {
-        reduced_path::post(engine, tour.graph.clone(), reduced_path.throttle());
-    }
 }

@@ -43,12 +43,15 @@ const CYCLES: [(&str, Cycle); 9] = [
         at_most(engine, &[(1_000_003, x), (-999_983, y)], -1, on)?;
         at_most(engine, &[(999_983, y), (-1_000_003, x)], -1, on)
     }),
-    ("scaled by helpers", |engine, [x, y, u, v], on| {
-        equal(engine, &[(2, x), (-1, u)], 0, Atom::TRUE)?;
-        equal(engine, &[(3, y), (-1, v)], 0, Atom::TRUE)?;
-        at_most(engine, &[(1, u), (-1, v)], -1, on)?;
-        at_most(engine, &[(3, y), (-2, x)], 0, on)
-    }),
+    (
+        "scaled through other variables",
+        |engine, [x, y, u, v], on| {
+            equal(engine, &[(2, x), (-1, u)], 0, Atom::TRUE)?;
+            equal(engine, &[(3, y), (-1, v)], 0, Atom::TRUE)?;
+            at_most(engine, &[(1, u), (-1, v)], -1, on)?;
+            at_most(engine, &[(3, y), (-2, x)], 0, on)
+        },
+    ),
     ("means", |engine, [x, y, z, _], on| {
         at_most(engine, &[(1, y), (1, z), (-2, x)], -1, on)?;
         at_most(engine, &[(1, x), (1, z), (-2, y)], 0, on)?;

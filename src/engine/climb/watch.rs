@@ -67,10 +67,13 @@ impl Watch {
         };
         self.pause = MAX_PAUSE.min(self.pause + growth);
         #[cfg(test)]
-        assert!(
-            self.pause < MAX_PAUSE,
-            "no test propagates for this long, unless a climb is not cut short"
-        );
+        if self.pause == MAX_PAUSE {
+            let name = |id: u32| roster.propagators[id as usize].name();
+            let last = rises.iter().rev().take(12);
+            let last =
+                Vec::from_iter(last.map(|rise| (name(rise.propagator), rise.term, rise.from)));
+            panic!("no test propagates for this long, unless a climb is not cut short: {last:?}");
+        }
         if let Some(shortcut) = shortcut {
             shortcut.post(state, roster)?;
         }

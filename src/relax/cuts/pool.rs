@@ -7,7 +7,8 @@ use hashbrown::HashSet;
 use super::{Exchange, MIN_VIOLATION, Support};
 use crate::relax::lp::{Block, Cut, Incidence};
 
-/// The pool keeps about this many cuts for each node, and drops those that have been unwanted for longest.
+/// The pool keeps about this many cuts for each node, and drops those that have been unwanted for
+/// longest.
 const CUTS_PER_NODE: usize = 12;
 const MIN_CAPACITY: usize = 1500;
 
@@ -63,7 +64,8 @@ impl Pool {
         self.capacity += self.cuts.len() * 3 / 2;
     }
 
-    /// Takes in the cuts of other threads, and sends them those new cuts that have turned out to be binding.
+    /// Takes in the cuts of other threads, and sends them those new cuts that have turned out to be
+    /// binding.
     pub fn trade<'a>(&mut self, exchange: &Exchange, binding: impl Iterator<Item = &'a Rc<Cut>>) {
         let proven: Vec<&Cut> = binding
             .filter(|&cut| self.fresh.remove(cut))
@@ -151,7 +153,8 @@ impl Pool {
             .collect()
     }
 
-    /// Picks at most `count`, preferring those that are violated much and have few entries, and remembers them.
+    /// Picks at most `count`, preferring those that are violated much and have few entries, and
+    /// remembers them.
     pub fn select(&mut self, mut candidates: Vec<(f64, Rc<Cut>)>, count: usize) -> Vec<Rc<Cut>> {
         let size = |cut: &Cut| {
             cut.blocks

@@ -2,10 +2,13 @@
 
 use std::collections::BinaryHeap;
 
+use super::family::{CutFamily, Round, Separator};
 use super::support::{EPSILON, Shrunk};
 use super::{MIN_VIOLATION, Support};
 use crate::graph::UnionFind;
+use crate::relax::LinkLayout;
 use crate::relax::lp::{Block, Cut};
+use crate::routing::{Method, Problem};
 
 /// A set that is crossed this often is not worth a cut.
 const ENOUGH: f64 = 2.0 - MIN_VIOLATION;
@@ -13,6 +16,38 @@ const ENOUGH: f64 = 2.0 - MIN_VIOLATION;
 /// The work for each node of finding the components, and of one round of shrinking.
 const STEPS_PER_NODE: usize = 100;
 const STEPS_PER_NODE_AND_ROUND: usize = 150;
+
+pub struct Subtours;
+
+impl Method for Subtours {
+    fn name(&self) -> &'static str {
+        "subtours"
+    }
+
+    fn needs(&self) -> &'static str {
+        "the lp bound on one tour through all nodes"
+    }
+
+    fn applies(&self, problem: &Problem) -> bool {
+        problem.is_one_whole_tour()
+    }
+}
+
+impl CutFamily for Subtours {
+    fn separator(&self, _problem: &Problem, _layout: &LinkLayout) -> Option<Box<dyn Separator>> {
+        Some(Box::new(Self))
+    }
+}
+
+impl Separator for Subtours {
+    fn separate(&mut self, round: &mut Round) -> Vec<Cut> {
+        separate(round.support, round.steps)
+    }
+
+    fn connects(&self) -> bool {
+        true
+    }
+}
 
 pub fn separate(support: &Support, steps: &mut usize) -> Vec<Cut> {
     let mut sets = support.components(|_| true);

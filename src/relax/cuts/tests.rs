@@ -1,4 +1,5 @@
-//! Each family of cuts against all solutions of small graphs. The points to separate are mixtures of cycle covers.
+//! Each family of cuts against all solutions of small graphs. The points to separate are mixtures
+//! of cycle covers.
 
 use std::cell::Cell;
 use std::rc::Rc;
@@ -6,14 +7,18 @@ use std::rc::Rc;
 use fastrand::Rng;
 
 use super::comb::Comb;
-use super::{Effort, Separator, Shape, Support, star, subtour};
-use crate::graph::Matrix;
-use crate::graph::windows::Windows;
-use crate::model::Capacity;
-use crate::relax::Link;
+use super::{CUT_FAMILIES, CutFamily, Effort, Separators, Support, star, subtour};
+use crate::graph::ArcValues;
 use crate::relax::lp::{Cut, Incidence};
+use crate::relax::{Link, LinkLayout, Symmetry};
+use crate::routing::order_from;
+use crate::routing::resource::MayWait;
+use crate::routing::tour_windows::Times;
+use crate::routing::{
+    Capacity, Choice, Depot, Fleet, Layout, Problem, Resource, TourWindows, Vehicle, Window,
+};
+use crate::testing::graphs::complete_problem;
 use crate::testing::{for_seeds, permutations, tours};
-use crate::tour::order_from;
 
 type Arcs = Vec<(usize, usize)>;
 
@@ -39,15 +44,85 @@ fn mixture(n: usize, parts: &[Arcs], rng: &mut Rng) -> Support {
     )
 }
 
-/// Separates, checks each cut against all solutions, as arcs and as edges, and returns the cuts.
-fn assert_valid(shape: Shape, support: &Support, solutions: &[Arcs]) -> Vec<Cut> {
-    let mut separator = Separator::new(shape, 0);
-    let first: Vec<Rc<Cut>> = separator
-        .separate(support, [].iter(), Effort::Thorough)
+fn arc_layout(problem: &Problem) -> LinkLayout {
+    match problem.fleet.depot_copies() {
+        Some(is_depot) => LinkLayout::for_fleet(is_depot, true, true),
+        None => LinkLayout::for_tour(problem.len(), Symmetry::None),
+    }
+}
+
+/// Adds a time that starts at node 0. Where all nodes are visited, it also orders them.
+pub fn with_clock(
+    mut problem: Problem,
+    travel: impl FnMut(usize, usize) -> i64,
+    windows: &[Window],
+    precedences: &[(usize, usize)],
+) -> Problem {
+    let steps = ArcValues::from_fn(problem.len(), travel);
+    let times = Times {
+        early: windows.iter().map(|window| window.earliest).collect(),
+        late: windows.iter().map(|window| window.latest).collect(),
+    };
+    let order = TourWindows::new(
+        0,
+        times,
+        steps.clone(),
+        |tail, head| tail != head,
+        precedences,
+    );
+    problem.tour_windows = order.filter(|_| problem.is_hamiltonian()).map(Into::into);
+    problem.resources = vec![Resource {
+        finish: Some(windows[0]),
+        ..Resource::new(MayWait { steps }, windows.into(), vec![0])
+    }];
+    problem.clock = Some(0);
+    problem
+}
+
+/// Two vehicles, each of which starts at one of the nodes 0 and 1, and ends at the other.
+pub fn fleet(capacity: Capacity) -> Problem {
+    let mut problem = complete_problem(capacity.demand.len(), &[]);
+    let vehicles = [(0, 1), (1, 0)].map(|(start, end)| Vehicle::new(Some(Depot { start, end })));
+    let layout = Layout::GiantTour {
+        is_depot: (0..problem.len()).map(|node| node < 2).collect(),
+    };
+    problem.fleet = Fleet {
+        capacity: Some(capacity),
+        ..Fleet::new(layout, vehicles.into())
+    };
+    problem
+}
+
+/// The cuts of one family against a whole-numbered solution.
+pub fn cuts_against(family: &dyn CutFamily, problem: &Problem, next: &[usize]) -> Vec<Cut> {
+    assert!(family.applies(problem));
+    let layout = arc_layout(problem);
+    let links = next
+        .iter()
+        .enumerate()
+        .map(|(tail, &head)| (link((layout.left(tail), layout.entered(head))), 1.0));
+    let support = Support::new(layout.nodes.len(), links);
+    let cuts =
+        Separators::new([family], problem, &layout, 0).separate(&support, &[], Effort::Thorough);
+    cuts.into_iter()
+        .map(|cut| cut.normalised(support.len()))
+        .collect()
+}
+
+/// Separates with all families that apply, checks each cut against all solutions, as arcs and as
+/// edges, and returns the cuts.
+fn assert_valid(problem: &Problem, support: &Support, solutions: &[Arcs]) -> Vec<Cut> {
+    let families = Choice::default()
+        .select(CUT_FAMILIES, problem)
+        .into_iter()
+        .map(|(family, _)| family);
+    let mut separators = Separators::new(families, problem, &arc_layout(problem), 0);
+    let first = separators.separate(support, &[], Effort::Thorough);
+    let first: Vec<Rc<Cut>> = first
         .into_iter()
         .map(|cut| Rc::new(cut.normalised(support.len())))
         .collect();
-    let mut cuts = separator.separate(support, first.iter(), Effort::Thorough);
+    let mut cuts = separators.separate(support, &Vec::from_iter(&first), Effort::Thorough);
     cuts.extend(first.iter().map(|cut| (**cut).clone()));
     assert_hold(support.len(), &cuts, solutions);
     cuts
@@ -128,7 +203,7 @@ fn subtours_and_combs_hold_for_all_tours() {
         );
         combs.set(
             combs.get()
-                + assert_valid(Shape::Tour(None), &support, &tours)
+                + assert_valid(&complete_problem(8, &[]), &support, &tours)
                     .iter()
                     .filter(|cut| cut.blocks.len() > 3)
                     .count(),
@@ -145,7 +220,8 @@ fn stars_hold_for_all_tours() {
         let star = |_| {
             let mut nodes = Vec::from_iter(0..9);
             rng.shuffle(&mut nodes);
-            // Each tooth starts with one node inside the handle and one outside. The last three go anywhere.
+            // Each tooth starts with one node inside the handle and one outside. The last three go
+            // anywhere.
             let mut teeth: Vec<Vec<u32>> = nodes[..6].chunks(2).map(<[u32]>::to_vec).collect();
             let mut handle: Vec<u32> = teeth.iter().map(|tooth| tooth[0]).collect();
             for &node in &nodes[6..] {
@@ -177,7 +253,7 @@ fn a_prism_with_long_paths_is_cut_off_by_a_star_with_two_handles() {
     let paths = [(0, 6), (6, 3), (1, 7), (7, 4), (2, 8), (8, 5)].map(|arc| (link(arc), 1.0));
     let tours: Vec<Arcs> = tours(9).into_iter().map(arcs_of).collect();
     let cuts = assert_valid(
-        Shape::Tour(None),
+        &complete_problem(9, &[]),
         &Support::new(9, halves.into_iter().chain(paths)),
         &tours,
     );
@@ -215,6 +291,10 @@ fn capacity_cuts_hold_for_all_routes() {
                 .collect(),
             limit: 10,
         };
+        let problem = fleet(Capacity {
+            demand: [&[0], &capacity.demand[..]].concat(),
+            limit: 10,
+        });
         let fits = |walk: &&Vec<usize>| {
             walk.split(|&node| node == 0)
                 .all(|route| route.iter().map(|&node| capacity.demand[node]).sum::<i64>() <= 10)
@@ -223,9 +303,7 @@ fn capacity_cuts_hold_for_all_routes() {
             walks.iter().filter(fits).map(arcs).collect(),
             mixture(6, &walks.iter().map(arcs).collect::<Vec<_>>(), rng),
         );
-        found.set(
-            found.get() + assert_valid(Shape::Routes(Some(capacity)), &support, &solutions).len(),
-        );
+        found.set(found.get() + assert_valid(&problem, &support, &solutions).len());
     });
     assert!(found.get() > 0);
 }
@@ -235,6 +313,18 @@ fn generalised_subtour_cuts_hold_for_all_subcircuits() {
     let (all, found) = (permutations(6), Cell::new(0));
     for_seeds(40, |rng| {
         let roots = rng.bool().then(|| vec![0, 1]);
+        let mut problem = complete_problem(6, &[0, 1, 2, 3, 4, 5]);
+        if let Some(roots) = &roots {
+            let vehicles = roots
+                .iter()
+                .map(|&root| Vehicle::new(Some(Depot::at(root as usize))));
+            problem.fleet = Fleet::new(
+                Layout::SeparateTours {
+                    lengths: ArcValues::uniform(6, 0),
+                },
+                vehicles.collect(),
+            );
+        }
         let is_solution = |next: &&Vec<usize>| {
             let mut visited = (0..6).filter(|&node| next[node] != node);
             let reaches = |node: usize, roots: &[u32]| {
@@ -259,7 +349,7 @@ fn generalised_subtour_cuts_hold_for_all_subcircuits() {
                 rng,
             ),
         );
-        found.set(found.get() + assert_valid(Shape::Optional(roots), &support, &solutions).len());
+        found.set(found.get() + assert_valid(&problem, &support, &solutions).len());
     });
     assert!(found.get() > 0);
 }
@@ -270,7 +360,7 @@ fn path_and_precedence_cuts_hold_for_all_tours_in_time() {
     let all: Vec<Arcs> = tours(n).into_iter().map(arcs_of).collect();
     for_seeds(40, |rng| {
         let (travel, early): (_, Vec<i64>) = (
-            Matrix::from_fn(n, |_, _| rng.i64(0..10)),
+            ArcValues::from_fn(n, |_, _| rng.i64(0..10)),
             (0..n)
                 .map(|node| if node == 0 { 0 } else { rng.i64(0..15) })
                 .collect(),
@@ -303,24 +393,19 @@ fn path_and_precedence_cuts_hold_for_all_tours_in_time() {
             .filter(is_in_time)
             .map(arcs_of)
             .collect();
-        match Windows::new(
-            0,
-            (early.clone(), late.clone()),
-            travel.clone(),
-            |tail, head| tail != head,
+        let windows: Vec<Window> = early
+            .iter()
+            .zip(&late)
+            .map(|(&early, &late)| Window::new(early, late))
+            .collect();
+        let problem = with_clock(
+            complete_problem(n, &[]),
+            |tail, head| travel.at(tail, head),
+            &windows,
             &[(1, 2)],
-        ) {
-            Some(windows) => found.set(
-                found.get()
-                    + assert_valid(
-                        Shape::Tour(Some(Rc::new(windows))),
-                        &mixture(n, &all, rng),
-                        &solutions,
-                    )
-                    .len(),
-            ),
-            None => assert!(solutions.is_empty()),
-        }
+        );
+        assert!(problem.tour_windows.is_some() || solutions.is_empty());
+        found.set(found.get() + assert_valid(&problem, &mixture(n, &all, rng), &solutions).len());
     });
     assert!(found.get() > 0);
 }

@@ -1,8 +1,11 @@
 //! Dynamic programming over partial tours with time windows, after Baldacci, Mingozzi and Roberti.
 //!
-//! `ng` gives a lower bound and the cost of completing a partial tour; `states` searches the partial tours themselves.
-//! Both keep a label for each trade-off between time and weight, so their effort does not depend on the unit of time.
+//! `ng` gives a lower bound and the cost of completing a partial tour; `states` searches the
+//! partial tours themselves. Both keep a label for each trade-off between time and weight, so their
+//! effort does not depend on the unit of time.
 
+mod layer;
+mod neighbours;
 mod ng;
 mod states;
 
@@ -12,7 +15,7 @@ use std::rc::Rc;
 
 use super::subgradient::{Schedule, ascend};
 use super::{Link, Scale};
-use crate::graph::windows::Windows;
+use crate::routing::TourWindows;
 use ng::Walks;
 
 /// All layers together hold at most this many arcs.
@@ -27,11 +30,21 @@ struct Step {
     weight: i64,
 }
 
+impl Step {
+    fn reversed(&self) -> Self {
+        Self {
+            from: self.to,
+            to: self.from,
+            ..*self
+        }
+    }
+}
+
 pub struct Labelling {
-    windows: Rc<Windows>,
+    windows: Rc<TourWindows>,
     pub scale: Scale,
     /// The weight of one unit of waiting: zero, unless the cost is the time taken.
-    waiting: f64,
+    waiting_weight: f64,
     forward: Walks,
     backward: Walks,
     pub multipliers: Vec<f64>,
@@ -39,30 +52,29 @@ pub struct Labelling {
 
 impl Labelling {
     /// `None` if there are too many arcs.
-    pub fn new(windows: Rc<Windows>, arcs: &[Link], counts_waiting: bool) -> Option<Self> {
+    pub fn new(windows: Rc<TourWindows>, arcs: &[Link], counts_waiting: bool) -> Option<Self> {
         let n = windows.len();
         let scale = Scale::new(arcs.iter().map(|arc| arc.cost), n);
         let positions: Vec<_> = (0..n).map(|node| windows.positions(node)).collect();
-        let (mut layers, mut count) = (vec![Vec::new(); n], 0);
+        let mut layers = vec![Vec::new(); n];
+        let mut count = 0;
         for arc in arcs {
+            // An arc is in the layers where its tail can be at one position and its head at the
+            // next. The depot is at 0 as a tail, and at `n` as a head.
             let (tail, head) = arc.ends();
-            let (from, to) = (
-                if tail == windows.depot {
-                    (0, 0)
-                } else {
-                    positions[tail]
-                },
-                if head == windows.depot {
-                    (n, n)
-                } else {
-                    positions[head]
-                },
-            );
-            for layer in layers
-                .iter_mut()
-                .take(from.1.min(to.1 - 1) + 1)
-                .skip(from.0.max(to.0 - 1))
-            {
+            let (tail_first, tail_last) = if tail == windows.depot {
+                (0, 0)
+            } else {
+                positions[tail]
+            };
+            let (head_first, head_last) = if head == windows.depot {
+                (n, n)
+            } else {
+                positions[head]
+            };
+            let first = tail_first.max(head_first - 1);
+            let last = tail_last.min(head_last - 1);
+            for layer in layers.iter_mut().take(last + 1).skip(first) {
                 layer.push(Step {
                     from: arc.tail,
                     to: arc.head,
@@ -76,11 +88,11 @@ impl Labelling {
             }
         }
         let (forward, backward) = Walks::both_ways(&windows, arcs, layers);
-        let waiting = if counts_waiting { scale.unit() } else { 0.0 };
+        let waiting_weight = if counts_waiting { scale.unit() } else { 0.0 };
         Some(Self {
             windows,
             scale,
-            waiting,
+            waiting_weight,
             forward,
             backward,
             multipliers: vec![0.0; n],
@@ -109,15 +121,14 @@ impl Labelling {
     pub fn live_arcs(&self) -> Vec<bool> {
         let n = self.windows.len();
         let mut is_live = vec![false; n * n];
-        self.forward
-            .layers
-            .iter()
-            .flatten()
-            .for_each(|step| is_live[step.from as usize * n + step.to as usize] = true);
+        for step in self.forward.layers.iter().flatten() {
+            is_live[step.from as usize * n + step.to as usize] = true;
+        }
         is_live
     }
 
-    /// After `ascend`: searches for the lightest tour within `limit`, keeping at most `width` partial tours of each length.
+    /// After `ascend`: searches for the lightest tour within `limit`, keeping at most `width`
+    /// partial tours of each length.
     pub fn search(&mut self, limit: i64, width: usize) -> Found {
         states::search(self, limit, width)
     }

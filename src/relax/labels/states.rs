@@ -1,12 +1,16 @@
-//! Extends partial tours one node at a time. Of two with the same visited set and last node, one that is no later and
-//! no heavier dominates the other. That ignores the rest of the model, so the result is a lower bound, and a tour that
-//! is optimal if the rest of the model accepts it.
+//! Extends partial tours one node at a time. Of two with the same visited set and last node, one
+//! that is no later and no heavier dominates the other. That ignores the rest of the model, so the
+//! result is a lower bound, and a tour that is optimal if the rest of the model accepts it.
 
-use super::Labelling;
+use super::layer::{Layer, Partial, truncate};
 use super::ng::Label;
+use super::{Labelling, Step};
 use crate::graph::Adjacency;
-use crate::graph::windows::NEVER;
 use crate::relax::IMPOSSIBLE;
+use crate::routing::tour_windows::{NEVER, TourWindows, holds};
+
+/// Keeps sums of weights far from overflow, however long a wait is.
+const MAX_WAITING_WEIGHT: f64 = 1e13;
 
 pub struct Found {
     /// The lightest tour found within the limit, as the successor of each node.
@@ -17,228 +21,231 @@ pub struct Found {
     pub is_complete: bool,
 }
 
-#[derive(Clone, Copy)]
-struct Partial {
+/// When a node must be left to reach `customer` in time.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Deadline {
     time: i64,
-    /// With the penalties of the nodes visited.
-    weight: i64,
-    /// A lower bound on any tour that it is the start of.
-    estimate: i64,
+    customer: usize,
+}
+
+/// Those of the customers that can come after `node`, the soonest first.
+fn deadlines_at(windows: &TourWindows, node: usize) -> Vec<Deadline> {
+    let can_come_later =
+        |&other: &usize| node != windows.depot && other != node && !windows.precedes(other, node);
+    let deadline = |customer: usize| {
+        let travel = windows.shortest.at(node, customer);
+        let time = if travel < NEVER {
+            windows.late[customer] - travel
+        } else {
+            -NEVER
+        };
+        Deadline { time, customer }
+    };
+    let mut deadlines: Vec<_> = windows
+        .customers()
+        .filter(can_come_later)
+        .map(deadline)
+        .collect();
+    deadlines.sort_unstable();
+    deadlines
+}
+
+/// What is kept of a partial tour once its layer is done, to trace the best tour back.
+struct Trace {
     node: u32,
     parent: u32,
-    /// The number of the visited set; while the layer is being built, that of its parent.
-    set: u32,
 }
 
-/// The partial tours of one length, in the order of their sets.
-#[derive(Default)]
-struct Layer {
-    partials: Vec<Partial>,
-    bits: Vec<u64>,
-    hashes: Vec<u64>,
-}
-
-#[inline]
-fn has(bits: &[u64], node: usize) -> bool {
-    bits[node / 64] >> (node % 64) & 1 == 1
-}
-
-impl Layer {
-    /// Gives the new partial tours their sets, and groups them by those.
-    fn from_partials(mut partials: Vec<Partial>, previous: &Self, keys: &[u64]) -> Self {
-        let words = keys.len().div_ceil(64);
-        let hash =
-            |partial: &Partial| previous.hashes[partial.set as usize] ^ keys[partial.node as usize];
-        partials.sort_by_cached_key(hash);
-        let (mut layer, mut set) = (Self::default(), vec![0; words]);
-        for partial in &mut partials {
-            set.copy_from_slice(&previous.bits[partial.set as usize * words..][..words]);
-            set[partial.node as usize / 64] |= 1 << (partial.node % 64);
-            // Sets with the same hash may be interleaved, which only loses some dominance.
-            if !layer.bits.ends_with(&set) {
-                layer.bits.extend(&set);
-                layer.hashes.push(hash(partial));
-            }
-            partial.set = layer.hashes.len() as u32 - 1;
-        }
-        Self { partials, ..layer }
+/// The successors in the tour that has the index `at` in the last layer.
+fn trace_back(history: &[Vec<Trace>], mut at: usize, depot: usize) -> Vec<usize> {
+    let mut successors = vec![0; history.len()];
+    let mut after = depot;
+    for layer in history.iter().rev() {
+        let Trace { node, parent } = layer[at];
+        successors[node as usize] = after;
+        after = node as usize;
+        at = parent as usize;
     }
+    successors[depot] = after;
+    successors
 }
 
-/// Keeps the `width` most promising, and returns the best estimate among the others.
-fn truncate(partials: &mut Vec<Partial>, width: usize) -> i64 {
-    if partials.len() <= width {
-        return IMPOSSIBLE;
-    }
-    let dropped = partials
-        .select_nth_unstable_by_key(width, |partial| (partial.estimate, partial.time))
-        .1
-        .estimate;
-    partials.truncate(width);
-    dropped
+struct Search<'a> {
+    labelling: &'a Labelling,
+    limit: i64,
+    width: usize,
+    refund: i64,
+    /// By node.
+    deadlines: Vec<Vec<Deadline>>,
+    /// The best estimate among the partial tours that were dropped for lack of room.
+    dropped: i64,
+    steps: usize,
+    /// Space that is reused from layer to layer.
+    leaving: Adjacency,
+    candidates: Vec<Partial>,
 }
 
-pub fn search(labelling: &mut Labelling, limit: i64, width: usize) -> Found {
-    let Labelling {
-        windows,
-        forward,
-        backward,
-        waiting,
-        ..
-    } = &*labelling;
-    let (n, depot, refund) = (windows.len(), windows.depot, forward.refund());
-    let words = n.div_ceil(64);
-    let mut random = fastrand::Rng::with_seed(0);
-    let keys: Vec<u64> = (0..n).map(|_| random.u64(..)).collect();
-    // For each node: when it must be left to reach each customer that can come later, the soonest first.
-    let urgent: Vec<Vec<(i64, usize)>> = (0..n)
-        .map(|node| {
-            let later = windows
-                .customers()
-                .filter(|&other| node != depot && other != node && !windows.precedes(other, node));
-            let deadline = |other: usize| {
-                if windows.shortest.at(node, other) < NEVER {
-                    windows.late[other] - windows.shortest.at(node, other)
-                } else {
-                    -NEVER
-                }
-            };
-            let mut deadlines: Vec<_> = later.map(|other| (deadline(other), other)).collect();
-            deadlines.sort_unstable();
-            deadlines
-        })
-        .collect();
-    let first = Partial {
-        time: windows.early[depot],
-        weight: 0,
-        estimate: 0,
-        node: depot as u32,
-        parent: 0,
-        set: 0,
-    };
-    let mut layer = Layer {
-        partials: vec![first],
-        bits: vec![0; words],
-        hashes: vec![0],
-    };
-    let (mut history, mut dropped, mut steps) = (Vec::<Vec<(u32, u32)>>::new(), IMPOSSIBLE, 0);
-    let (mut leaving, mut candidates) = (Adjacency::default(), Vec::new());
-    for position in 0..n {
+impl Search<'_> {
+    /// The most promising partial tours that are one node longer than those of `layer`.
+    fn extend_layer(&mut self, layer: &Layer, position: usize) -> Vec<Partial> {
+        let Labelling {
+            windows,
+            forward,
+            backward,
+            ..
+        } = self.labelling;
+        let n = windows.len();
         let arcs = &forward.layers[position];
-        leaving.rebuild_from_arcs(
-            n,
-            arcs.iter()
-                .enumerate()
-                .map(|(index, step)| (step.from as usize, index)),
-        );
+        let tails = arcs.iter().map(|step| step.from as usize);
+        self.leaving.rebuild_from_arcs(n, tails.zip(0..arcs.len()));
+        // The backward walks are the ways to finish from each node, the lightest first.
         let by_weight = |node: usize| {
             let mut labels = backward.labels_at(n - position - 1, node).to_vec();
             labels.sort_unstable_by_key(|label| label.weight);
             labels
         };
         let completions: Vec<Vec<Label>> = (0..n).map(by_weight).collect();
-        steps += 10 * completions.iter().map(Vec::len).sum::<usize>() + 3 * arcs.len();
-        // Once some have been dropped, one that is worse than the best of those would be dropped too.
-        let (mut next, mut parent, mut cutoff) = (Vec::new(), 0, limit);
+        self.steps += 10 * completions.iter().map(Vec::len).sum::<usize>() + 3 * arcs.len();
+        let mut next = Vec::new();
+        let mut parent = 0;
+        let mut cutoff = self.limit;
+        // Only partial tours with the same set can dominate each other.
         for group in layer.partials.chunk_by(|a, b| a.set == b.set) {
-            let visited = &layer.bits[group[0].set as usize * words..][..words];
+            let visited = layer.visited(group[0].set, n.div_ceil(64));
             for partial in group {
-                for step in leaving
-                    .heads(partial.node as usize)
-                    .iter()
-                    .map(|&index| &arcs[index as usize])
-                {
-                    let (node, arrival) = (step.to as usize, partial.time + step.time);
-                    if !has(visited, node)
-                        && arrival <= windows.late[node]
-                        && windows
-                            .before(node)
-                            .iter()
-                            .zip(visited)
-                            .all(|(before, visited)| before & !visited == 0)
-                    {
-                        let time = if node == depot {
-                            arrival
-                        } else {
-                            arrival.max(windows.early[node])
-                        };
-                        let weight = partial.weight
-                            + step.weight
-                            + forward.penalties[node]
-                            + ((time - arrival) as f64 * waiting).min(1e13) as i64;
-                        candidates.push(Partial {
-                            time,
-                            weight,
-                            node: step.to,
-                            parent,
-                            ..*partial
-                        });
-                    }
-                }
-                steps += 3 * leaving.heads(partial.node as usize).len();
+                self.add_candidates(partial, parent, visited, arcs);
                 parent += 1;
             }
-            steps += 25 * candidates.len();
-            candidates.sort_unstable_by_key(|partial| (partial.node, partial.time, partial.weight));
-            for rivals in candidates.chunk_by(|a, b| a.node == b.node) {
-                let node = rivals[0].node as usize;
-                let deadline = urgent[node]
-                    .iter()
-                    .find(|&&(_, other)| !has(visited, other))
-                    .map_or(i64::MAX, |urgent| urgent.0);
-                let barred = forward
-                    .neighbours
-                    .memory_of(node, |other| has(visited, other));
-                let mut lightest = IMPOSSIBLE;
-                for partial in rivals.iter().take_while(|partial| partial.time <= deadline) {
-                    if partial.weight >= lightest {
-                        continue;
+            self.keep_promising(visited, &completions, cutoff, &mut next);
+            // Once some have been dropped, one that is worse than the best of those would be
+            // dropped too.
+            if next.len() > 2 * self.width {
+                cutoff = truncate(&mut next, self.width);
+                self.dropped = self.dropped.min(cutoff);
+            }
+        }
+        self.dropped = self.dropped.min(truncate(&mut next, self.width));
+        self.steps += 60 * next.len();
+        next
+    }
+
+    /// Extends `partial`, whose index is `parent`, by each arc that the windows allow.
+    #[inline]
+    fn add_candidates(&mut self, partial: &Partial, parent: u32, visited: &[u64], arcs: &[Step]) {
+        let Labelling {
+            windows,
+            forward,
+            waiting_weight,
+            ..
+        } = self.labelling;
+        let leaving = self.leaving.heads(partial.node as usize);
+        for &index in leaving {
+            let step = &arcs[index as usize];
+            let node = step.to as usize;
+            let arrival = partial.time + step.time;
+            if arrival > windows.late[node] || !windows.may_follow(visited, node) {
+                continue;
+            }
+            let time = if node == windows.depot {
+                arrival
+            } else {
+                arrival.max(windows.early[node])
+            };
+            let waiting = ((time - arrival) as f64 * waiting_weight).min(MAX_WAITING_WEIGHT) as i64;
+            self.candidates.push(Partial {
+                time,
+                weight: partial.weight + step.weight + forward.penalties[node] + waiting,
+                node: step.to,
+                parent,
+                ..*partial
+            });
+        }
+        self.steps += 3 * leaving.len();
+    }
+
+    /// Empties the candidates. Those go into `next` that are not dominated, can still reach every
+    /// customer, and have a completion within `cutoff`.
+    #[inline]
+    fn keep_promising(
+        &mut self,
+        visited: &[u64],
+        completions: &[Vec<Label>],
+        cutoff: i64,
+        next: &mut Vec<Partial>,
+    ) {
+        let forward = &self.labelling.forward;
+        let mut steps = 25 * self.candidates.len();
+        self.candidates
+            .sort_unstable_by_key(|partial| (partial.node, partial.time, partial.weight));
+        for rivals in self.candidates.chunk_by(|a, b| a.node == b.node) {
+            let node = rivals[0].node as usize;
+            let deadline = self.deadlines[node]
+                .iter()
+                .find(|deadline| !holds(visited, deadline.customer))
+                .map_or(i64::MAX, |deadline| deadline.time);
+            let barred = forward
+                .neighbours
+                .memory_of(node, |other| holds(visited, other));
+            // In the order of time, each must be lighter than all before it.
+            let mut lightest = IMPOSSIBLE;
+            for partial in rivals.iter().take_while(|partial| partial.time <= deadline) {
+                if partial.weight >= lightest {
+                    continue;
+                }
+                lightest = partial.weight;
+                // A completion counts its first node's penalty too, unless that is the depot, which
+                // has none.
+                let so_far = partial.weight - forward.penalties[node] - self.refund;
+                for completion in &completions[node] {
+                    steps += 1;
+                    let estimate = so_far + completion.weight;
+                    if estimate > cutoff {
+                        break;
                     }
-                    lightest = partial.weight;
-                    // A completion counts its first node's penalty too, unless that is the depot, which has none.
-                    let so_far = partial.weight - forward.penalties[node] - refund;
-                    let mut affordable = completions[node]
-                        .iter()
-                        .inspect(|_| steps += 1)
-                        .take_while(|label| so_far + label.weight <= cutoff);
-                    next.extend(
-                        affordable
-                            .find(|label| -label.time >= partial.time && label.memory & barred == 0)
-                            .map(|label| Partial {
-                                estimate: so_far + label.weight,
-                                ..*partial
-                            }),
-                    );
+                    if -completion.time >= partial.time && completion.memory & barred == 0 {
+                        next.push(Partial {
+                            estimate,
+                            ..*partial
+                        });
+                        break;
+                    }
                 }
             }
-            candidates.clear();
-            if next.len() > 2 * width {
-                cutoff = truncate(&mut next, width);
-                dropped = dropped.min(cutoff);
-            }
         }
-        dropped = dropped.min(truncate(&mut next, width));
-        steps += 60 * next.len();
-        layer = Layer::from_partials(next, &layer, &keys);
-        history.push(
-            layer
-                .partials
-                .iter()
-                .map(|partial| (partial.node, partial.parent))
-                .collect(),
-        );
+        self.candidates.clear();
+        self.steps += steps;
     }
+}
+
+pub fn search(labelling: &mut Labelling, limit: i64, width: usize) -> Found {
+    let windows = &*labelling.windows;
+    let n = windows.len();
+    // A random key for each node, from which the sets are hashed.
+    let mut random = fastrand::Rng::with_seed(0);
+    let keys: Vec<u64> = (0..n).map(|_| random.u64(..)).collect();
+    let mut search = Search {
+        labelling,
+        limit,
+        width,
+        refund: labelling.forward.refund(),
+        deadlines: (0..n).map(|node| deadlines_at(windows, node)).collect(),
+        dropped: IMPOSSIBLE,
+        steps: 0,
+        leaving: Adjacency::default(),
+        candidates: Vec::new(),
+    };
+    let mut layer = Layer::at_depot(windows);
+    let mut history: Vec<Vec<Trace>> = Vec::new();
+    for position in 0..n {
+        let partials = search.extend_layer(&layer, position);
+        layer = Layer::from_partials(partials, &layer, &keys);
+        let trace = |&Partial { node, parent, .. }: &Partial| Trace { node, parent };
+        history.push(layer.partials.iter().map(trace).collect());
+    }
+    let Search { dropped, steps, .. } = search;
     let best = (0..layer.partials.len()).min_by_key(|&at| layer.partials[at].estimate);
     let bound = best.map_or(limit + 1, |at| layer.partials[at].estimate);
-    let tour = best.map(|mut at| {
-        let (mut successors, mut after) = (vec![0; n], depot);
-        for nodes in history.iter().rev() {
-            successors[nodes[at].0 as usize] = after;
-            (after, at) = (nodes[at].0 as usize, nodes[at].1 as usize);
-        }
-        successors[depot] = after;
-        successors
-    });
+    let tour = best.map(|at| trace_back(&history, at, windows.depot));
     labelling.forward.steps += steps as u64;
     Found {
         tour,

@@ -12,7 +12,8 @@ pub struct VarPhase {
     value_choice: ValueChoice,
     /// How many variables at the front are fixed.
     done: Cell,
-    /// For `impact`: how many changes a decision on each variable has lately caused, and the decision being measured.
+    /// For `impact`: how many changes a decision on each variable has lately caused, and the
+    /// decision being measured.
     impacts: Vec<f64>,
     measured: Option<(usize, u64)>,
     /// Present for `indomain`, which keeps to a variable once it is chosen.
@@ -136,8 +137,8 @@ fn nth_value(state: &State, var: Var, mut rank: u64) -> i64 {
         .unwrap_or(state.max(var))
 }
 
-/// A variable without a lower bound has no least value to start from. It is first given a bound near zero, which moves
-/// twice as far out each time that it fails.
+/// A variable without a lower bound has no least value to start from. It is first given a bound
+/// near zero, which moves twice as far out each time that it fails.
 fn confine(state: &State, x: Signed) -> Option<Atom> {
     let bound = x.at_least(2 * i128::from(state.max(x).min(0)));
     (state.min(x) < -MAX_VALUE / 2 && state.is_open(bound)).then_some(bound)

@@ -1,19 +1,24 @@
-//! Assigns whatever no other branching covers: the model's own variables first, each to its least value.
+//! Assigns whatever no other branching covers: the model's own variables first, each to its least
+//! value.
 
 use std::cell::LazyCell;
 
 use hashbrown::HashMap;
 
 use crate::engine::{Atom, Cell, Signed, State, Var};
-use crate::presolve::{Presolved, Pressures};
+use crate::presolve::Minimised;
+use crate::recognise::Recognised;
 use crate::search::post::Posted;
 
-/// A variable whose least value is below this is taken to have no lower bound, and starts from zero.
+/// A variable whose least value is below this is taken to have no lower bound, and starts from
+/// zero.
 const FAR: i64 = -(1 << 40);
-/// A variable with more values that the objective pushes up starts from its greatest, or it would climb step by step.
+/// A variable with more values that the objective pushes up starts from its greatest, or it would
+/// climb step by step.
 const MAX_CLIMB: u64 = 64;
-/// A wide variable whose least value has failed this often in a row, with little gained, is stepping. From then on
-/// it waits for the much narrower variables, which may determine it, and is halved if they do not.
+/// A wide variable whose least value has failed this often in a row, with little gained, is
+/// stepping. From then on it waits for the much narrower variables, which may determine it, and is
+/// halved if they do not.
 const MAX_STEPS: u32 = 16;
 
 pub struct Completion {
@@ -28,22 +33,23 @@ pub struct Completion {
 }
 
 impl Completion {
-    /// `listed` are the outputs, if solutions are to be listed. They lead, so that each needs only one completion.
+    /// `listed` are the outputs, if solutions are to be listed. They lead, so that each needs only
+    /// one completion.
     pub fn new(
-        presolved: &Presolved,
+        recognised: &Recognised,
         posted: &Posted,
         listed: &[Var],
         objective: Option<Signed>,
         state: &mut State,
     ) -> Self {
-        let model = &presolved.model;
-        let pressures = LazyCell::new(|| Pressures::of(model, &presolved.usage));
+        let model = &recognised.model;
+        let minimised = LazyCell::new(|| Minimised::of(model, &recognised.usage));
         let declared = model
             .var_ids()
             .filter(|var| !model.variables[var.index()].introduced)
             .map(|id| Signed {
                 var: posted.decider(id),
-                negated: model.domain(id).len() > MAX_CLIMB && pressures.only_raises(id),
+                negated: model.domain(id).len() > MAX_CLIMB && minimised.only_raises(id),
             });
         let mut first: Vec<Signed> = listed
             .iter()
@@ -107,7 +113,8 @@ impl Completion {
             .map(|objective| lower_half(state, objective))
     }
 
-    /// Notes that `value` is about to be tried. A step is small if it leaves most of the `width` still to go.
+    /// Notes that `value` is about to be tried. A step is small if it leaves most of the `width`
+    /// still to go.
     fn is_stepping(&mut self, var: Var, value: i64, width: u64) -> bool {
         let (last, steps) = self.steps.entry(var).or_insert((value, 0));
         if *steps < MAX_STEPS && value != *last {

@@ -1,8 +1,8 @@
 //! The memory behind `indomain`, which tries every value of a variable before it chooses another.
 //!
-//! The engine only branches two ways, and undoes decisions that have not failed: when it backjumps, and when it returns
-//! to the root with a better solution. So the chosen variables are kept off the trail, and the search is led back down
-//! through them.
+//! The engine only branches two ways, and undoes decisions that have not failed: when it backjumps,
+//! and when it returns to the root with a better solution. So the chosen variables are kept off the
+//! trail, and the search is led back down through them.
 
 use crate::engine::{Atom, Cell, Engine, State, Var};
 
@@ -31,7 +31,8 @@ impl Labelling {
         }
     }
 
-    /// The position of the oldest chosen variable that is not fixed, or `None` if a new one is to be chosen.
+    /// The position of the oldest chosen variable that is not fixed, or `None` if a new one is to
+    /// be chosen.
     pub fn resume(&mut self, engine: &mut Engine, vars: &[Var]) -> Option<usize> {
         let mut settled = (engine.state.get(self.settled) as usize).min(self.choices.len());
         if settled == 0 {
@@ -106,7 +107,8 @@ mod tests {
         found.iter().map(outputs).collect()
     }
 
-    /// Whether some variable rises through the list, with the same true of each part in which it has one value.
+    /// Whether some variable rises through the list, with the same true of each part in which it
+    /// has one value.
     fn is_labelling_order(solutions: &[Vec<i64>]) -> bool {
         let [first, .., last] = solutions else {
             return true;

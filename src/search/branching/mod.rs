@@ -6,10 +6,10 @@ mod labelling;
 mod sets;
 
 use super::post::Posted;
-use crate::circuit::{ArcBrancher, PostedRoute};
+use crate::circuit::{ArcBrancher, PostedCircuit};
 use crate::engine::{Atom, Conflict, Engine, Op};
 use crate::model::{Branching, Phase, ValueChoice, VarChoice};
-use crate::presolve::Presolved;
+use crate::recognise::Recognised;
 use annotated::VarPhase;
 pub use completion::Completion;
 use sets::SetPhase;
@@ -44,14 +44,14 @@ pub struct Branchers {
 impl Branchers {
     pub fn new(
         engine: &mut Engine,
-        presolved: &Presolved,
+        recognised: &Recognised,
         posted: &mut Posted,
-        routes: &[PostedRoute],
+        circuits: &[PostedCircuit],
         branching: Branching,
         completion: Completion,
         seed: u64,
     ) -> Result<Self, Conflict> {
-        let (model, mut annotated) = (&presolved.model, Vec::new());
+        let (model, mut annotated) = (&recognised.model, Vec::new());
         for phase in &model.annotations.phases {
             let (vars, var_choice, value_choice) = match phase {
                 Phase::Vars {
@@ -60,12 +60,12 @@ impl Branchers {
                     value_choice,
                 } => (vars, *var_choice, *value_choice),
                 Phase::Circuit { succ, branching } => {
-                    if let Some(route) = presolved
-                        .routes
+                    if let Some(circuit) = recognised
+                        .circuits
                         .iter()
-                        .position(|route| route.circuit.succ == *succ)
+                        .position(|circuit| circuit.variables.circuit.succ == *succ)
                     {
-                        annotated.push(Stage::Arcs(routes[route].brancher(*branching)));
+                        annotated.push(Stage::Arcs(circuits[circuit].brancher(*branching)));
                         continue;
                     }
                     (succ, VarChoice::FirstFail, ValueChoice::Min)
@@ -78,7 +78,7 @@ impl Branchers {
                 } => {
                     let degrees: Vec<usize> = flags
                         .iter()
-                        .map(|&flag| presolved.usage.of_var(flag).len())
+                        .map(|&flag| recognised.usage.of_var(flag).len())
                         .collect();
                     let flags = posted.vars(engine, flags)?;
                     let choices = (*var_choice, *value_choice);
@@ -94,7 +94,7 @@ impl Branchers {
             };
             let degrees = vars
                 .iter()
-                .map(|&var| presolved.usage.of_var(var).len())
+                .map(|&var| recognised.usage.of_var(var).len())
                 .collect();
             let vars = posted.vars(engine, vars)?;
             annotated.push(Stage::Vars(VarPhase::new(
@@ -105,11 +105,11 @@ impl Branchers {
                 &mut engine.state,
             )));
         }
-        let mut guided_first: Vec<&PostedRoute> = routes.iter().collect();
-        guided_first.sort_by_key(|route| !route.is_guided());
+        let mut guided_first: Vec<&PostedCircuit> = circuits.iter().collect();
+        guided_first.sort_by_key(|circuit| !circuit.has_leader());
         let arcs = guided_first
             .into_iter()
-            .map(|route| route.brancher(branching))
+            .map(|circuit| circuit.brancher(branching))
             .collect();
         Ok(Self {
             annotated,
@@ -167,7 +167,8 @@ impl Branchers {
     }
 }
 
-/// The atom or its negation, whichever the incumbent agrees with. Rather than remove one value, it takes the incumbent's.
+/// The atom or its negation, whichever the incumbent agrees with. Rather than remove one value, it
+/// takes the incumbent's.
 fn lean(engine: &Engine, atom: Atom, incumbent: Option<&[i64]>) -> Atom {
     let Some(&value) = incumbent.and_then(|values| values.get(atom.var.index())) else {
         return atom;

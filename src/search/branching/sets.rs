@@ -1,7 +1,8 @@
-//! `set_search`: the standard choices of variable and value, on sets that the library has turned into Booleans.
+//! `set_search`: the standard choices of variable and value, on sets that the library has turned
+//! into Booleans.
 //!
-//! A set's domain, as these choices see it, is its open members: those neither in nor out yet. A decision puts one
-//! open member in or leaves it out, and then the set is chosen anew.
+//! A set's domain, as these choices see it, is its open members: those neither in nor out yet. A
+//! decision puts one open member in or leaves it out, and then the set is chosen anew.
 
 use crate::engine::{Atom, Cell, Engine, State, Var};
 use crate::model::{ValueChoice, VarChoice};
@@ -135,7 +136,8 @@ fn rank(set: &Set, choice: VarChoice, engine: &Engine, random: &mut fastrand::Rn
     }
 }
 
-/// The `indomain` choices put a member in, and the `outdomain` choices leave one out. `open` is not empty.
+/// The `indomain` choices put a member in, and the `outdomain` choices leave one out. `open` is not
+/// empty.
 fn decide(open: &[Member], choice: ValueChoice, random: &mut fastrand::Rng) -> Atom {
     use ValueChoice::*;
     let (least, greatest) = (open[0], open[open.len() - 1]);

@@ -1,25 +1,29 @@
-//! The search that the model asks for: its branching, restarts, warm start and `relax_and_reconstruct`.
+//! The search that the model asks for: its branching, restarts, warm start and
+//! `relax_and_reconstruct`.
 
 use super::leaps::Leaps;
 use super::{Strategy, luby};
 use crate::engine::{Atom, Engine, Signed, Var};
 use crate::model::Restarts;
-use crate::search::board::Incumbent;
 use crate::search::branching::Style;
 use crate::search::episode::{End, Episode, Start};
 use crate::search::neighbourhood::Neighbourhoods;
+use crate::search::shared::Incumbent;
 
 /// `relax_and_reconstruct` alone could never prove anything, so one run in this many keeps nothing.
 const RUNS_PER_FREE_RUN: u64 = 10;
 
-/// Neighbourhoods get one unit of work for this many of the model's search, which has a start before they begin.
+/// Neighbourhoods get one unit of work for this many of the model's search, which has a start
+/// before they begin.
 const WORK_PER_HELP: u64 = 3;
 const HEAD_START: u64 = 100_000_000;
 
-/// A leap may take this many failures, plus the mean for a solution of the streak. Then the model's search goes on.
+/// A leap may take this many failures, plus the mean for a solution of the streak. Then the model's
+/// search goes on.
 const FAILURES_PER_LEAP: u64 = 100;
 
-/// Where the tour heuristics cannot see a side constraint, neighbourhoods supply incumbents in their place.
+/// Where the tour heuristics cannot see a side constraint, neighbourhoods supply incumbents in
+/// their place.
 struct Help<'a> {
     neighbourhoods: Neighbourhoods<'a>,
     spent: u64,

@@ -1,13 +1,15 @@
-//! When solutions keep coming, each only a little better than the last, the next is asked to be better by twice as much.
-//! Otherwise the search would take as many solutions as the objective has values.
+//! When solutions keep coming, each only a little better than the last, the next is asked to be
+//! better by twice as much. Otherwise the search would take as many solutions as the objective has
+//! values.
 
 use crate::engine::{Atom, Signed, State};
-use crate::search::board::Incumbent;
 use crate::search::episode::End;
+use crate::search::shared::Incumbent;
 
 /// So many solutions in a row come before the first leap. Most searches never have them.
 const STREAK_BEFORE_LEAPS: u32 = 3;
-/// A refuted leap is cut by more than a solution lengthens it, so that the leaps close in on the optimum.
+/// A refuted leap is cut by more than a solution lengthens it, so that the leaps close in on the
+/// optimum.
 const SHORTENING: i64 = 4;
 
 #[derive(Default)]
@@ -35,7 +37,8 @@ impl Leaps {
             .then(|| objective.at_most(halfway.max(cost - i128::from(self.length))))
     }
 
-    /// `had_own_goal`: the episode had a goal that was no leap, so its refutation says nothing about the leap.
+    /// `had_own_goal`: the episode had a goal that was no leap, so its refutation says nothing
+    /// about the leap.
     pub fn record(&mut self, end: End, had_own_goal: bool) {
         match end {
             End::Solution => {

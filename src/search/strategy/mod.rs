@@ -5,14 +5,15 @@ mod free;
 mod leaps;
 
 pub use annotated::Annotated;
-pub use free::{Free, Portfolio};
+pub use free::{Free, Portfolio, Sparsification};
 
-use super::board::Incumbent;
 use super::episode::{End, Episode};
+use super::shared::Incumbent;
 use crate::engine::Engine;
 
 pub trait Strategy {
-    /// The engine is at the root. `is_idle`: the worker has no cube, so only an incomplete episode is of use.
+    /// The engine is at the root. `is_idle`: the worker has no cube, so only an incomplete episode
+    /// is of use.
     fn plan(
         &mut self,
         engine: &Engine,

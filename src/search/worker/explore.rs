@@ -1,13 +1,13 @@
 //! The search loop: decide, propagate, learn.
 //!
-//! To list solutions, it flips the last decision after each and keeps a floor that no backjump may pass, so it needs
-//! no clause for each solution.
+//! To list solutions, it flips the last decision after each and keeps a floor that no backjump may
+//! pass, so it needs no clause for each solution.
 
 use super::{Halt, Worker};
 use crate::engine::{Atom, Priority, Reason, Resolution};
-use crate::search::board::Incumbent;
 use crate::search::branching::Style;
 use crate::search::episode::{End, Episode, Start};
+use crate::search::shared::Incumbent;
 
 /// Where an episode stands.
 #[derive(Default)]
@@ -158,7 +158,7 @@ impl Worker<'_> {
     fn accept_solution(&mut self, source: &'static str) -> u32 {
         let state = &self.engine.state;
         let values: Vec<i64> = self
-            .presolved
+            .recognised
             .representative
             .iter()
             .map(|&var| self.posted.value(state, var))
@@ -174,7 +174,8 @@ impl Worker<'_> {
             .map(|var| state.level_of(var.is(state.min(*var))))
             .max()
             .unwrap_or(0);
-        // If other variables were decided on the way, the same outputs can come up again in their other branches.
+        // If other variables were decided on the way, the same outputs can come up again in their
+        // other branches.
         let path = self
             .engine
             .decisions()
@@ -192,50 +193,55 @@ impl Worker<'_> {
                     .any(|var| witness[var.index()] != own[var.index()])
             });
         }
-        if self.objective.is_some() || self.board.solutions() + 1 >= self.options.max_solutions {
+        if self.objective.is_some() || self.shared.solutions() + 1 >= self.options.max_solutions {
             self.report();
         }
-        self.board
+        self.shared
             .offer(&values, Incumbent { cost, values: own }, may_recur, source);
         level
     }
 
-    /// At a solution: its arcs, if the objective could still have been better when the last of them was fixed.
+    /// At a solution: its arcs, if the objective could still have been better when the last of them
+    /// was fixed.
     fn arcs_worth_polishing(&self) -> Option<Vec<Atom>> {
         let (state, objective) = (
             &self.engine.state,
             self.objective.filter(|_| !self.options.strict)?,
         );
-        let successors = self.routes.iter().flat_map(|route| &route.graph.vars);
+        let successors = self
+            .circuits
+            .iter()
+            .flat_map(|circuit| &circuit.graph().vars);
         let arcs: Vec<Atom> = successors.map(|&var| var.is(state.min(var))).collect();
         let level_of_arcs = arcs.iter().map(|&arc| state.level_of(arc)).max()?;
         (state.level_of(state.lower(objective)) > level_of_arcs).then_some(arcs)
     }
 
-    /// Between decisions: reports, shares the cube, gives the helpers their turn, and says whether to stop.
+    /// Between decisions: reports, shares the cube, gives the tasks their turn, and says whether to
+    /// stop.
     fn attend(
         &mut self,
         may_share: bool,
         is_brief: bool,
         descent: &mut Descent,
     ) -> Result<Option<End>, Halt> {
-        if self.board.is_over() {
+        if self.shared.is_over() {
             return Err(Halt::Over);
         }
         self.report_if_due();
-        if may_share && self.board.is_hungry() {
+        if may_share && self.shared.is_hungry() {
             self.share(descent);
         }
         if is_brief {
             return Ok(None);
         }
         let incumbent = self.incumbent.as_ref().map(|best| &best.values[..]);
-        while !self.helpers.has_findings()
-            && !self.board.is_over()
-            && self.helpers.take_turn(&self.engine.state, incumbent)
+        while !self.tasks.has_findings()
+            && !self.shared.is_over()
+            && self.tasks.take_turn(&self.engine.state, incumbent)
         {}
-        Ok((self.helpers.has_findings()
-            || (self.objective.is_some() && self.known_solutions != self.board.solutions()))
+        Ok((self.tasks.has_findings()
+            || (self.objective.is_some() && self.known_solutions != self.shared.solutions()))
         .then_some(End::Interrupted))
     }
 }

@@ -1,29 +1,31 @@
 //! One thread of the search: its own engine, and the loop that runs episodes on it.
 
+#[cfg(test)]
+mod audit;
 mod explore;
 mod reporting;
 mod setup;
 mod sharing;
 
 #[cfg(test)]
-pub use setup::audit;
+pub use audit::audit;
 
 use std::sync::Arc;
 
-use super::board::{Board, Incumbent};
 use super::branching::{Branchers, Style};
 use super::episode::{End, Episode, Start};
-use super::helpers::Helpers;
 use super::post::Posted;
+use super::root_tasks::{Proposal, RootTasks};
+use super::shared::{Incumbent, SharedSearch};
 use super::strategy::Strategy;
 use super::{Options, Statistics};
-use crate::circuit::PostedRoute;
+use crate::circuit::PostedCircuit;
 use crate::engine::{Atom, Conflict, Engine, Priority, Signed, Var};
-use crate::presolve::Presolved;
+use crate::recognise::Recognised;
 
 /// The failures allowed for completing a proposal to a solution.
 const FAILURES_PER_PROPOSAL: u64 = 200;
-/// The work that an idle worker gives its helpers between looks for a cube.
+/// The work that an idle worker gives its tasks between looks for a cube.
 const IDLE_TURN: u64 = 3_000_000;
 
 /// Why a worker stops.
@@ -42,14 +44,14 @@ impl From<Conflict> for Halt {
 
 pub struct Worker<'a> {
     number: usize,
-    presolved: &'a Presolved,
+    recognised: &'a Recognised,
     options: &'a Options,
-    board: &'a Board<'a>,
+    shared: &'a SharedSearch<'a>,
     engine: Engine,
     posted: Posted,
-    routes: Vec<PostedRoute<'a>>,
+    circuits: Vec<PostedCircuit>,
     branchers: Branchers,
-    helpers: Helpers,
+    tasks: RootTasks,
     /// Negated if it is maximised.
     objective: Option<Signed>,
     /// By engine variable. All workers have this many variables in common.
@@ -58,7 +60,8 @@ pub struct Worker<'a> {
     /// The part of the search that is this worker's to finish.
     cube: Option<Vec<Atom>>,
     incumbent: Option<Arc<Incumbent>>,
-    /// The arcs of the last solution, if they may have a better one: they can leave times open that the objective counts.
+    /// The arcs of the last solution, if they may have a better one: they can leave times open that
+    /// the objective counts.
     unpolished: Option<Vec<Atom>>,
     known_solutions: u64,
     exchange: sharing::Exchange,
@@ -69,14 +72,19 @@ pub struct Worker<'a> {
 
 impl<'a> Worker<'a> {
     pub fn run(
-        presolved: &'a Presolved,
+        recognised: &'a Recognised,
         options: &'a Options,
-        board: &'a Board<'a>,
+        shared: &'a SharedSearch<'a>,
         number: usize,
     ) {
-        match Self::new(presolved, options, board, number) {
-            Ok((worker, mut strategy)) => worker.finish(&mut *strategy),
-            Err(Conflict) => board.complete(),
+        match Self::new(recognised, options, shared, number) {
+            Ok((worker, mut strategy)) => {
+                if number == 0 {
+                    worker.announce_methods();
+                }
+                worker.finish(&mut *strategy);
+            }
+            Err(Conflict) => shared.complete(),
         }
     }
 
@@ -86,15 +94,15 @@ impl<'a> Worker<'a> {
         if matches!(halt, Halt::Exhausted) {
             // The proof stands whether or not there is a picture.
             let _ = self.show_refuted_root();
-            self.board.complete();
+            self.shared.complete();
         }
     }
 
     fn search(&mut self, strategy: &mut dyn Strategy) -> Result<std::convert::Infallible, Halt> {
         self.work_at_root()?;
-        self.cube = self.board.begin().then(Vec::new);
+        self.cube = self.shared.begin().then(Vec::new);
         if self.cube.is_none() {
-            self.board.ask_for_work();
+            self.shared.ask_for_work();
         }
         loop {
             self.settle(Priority::Last)?;
@@ -104,8 +112,8 @@ impl<'a> Worker<'a> {
             let Some(episode) =
                 strategy.plan(&self.engine, self.incumbent.as_deref(), self.cube.is_none())
             else {
-                if self.helpers.grant(IDLE_TURN) {
-                    self.run_helpers(Priority::Last)?
+                if self.tasks.grant(IDLE_TURN) {
+                    self.run_tasks(Priority::Last)?
                 } else {
                     self.adopt_cube(true)?
                 }
@@ -120,34 +128,30 @@ impl<'a> Worker<'a> {
             if end == End::CubeDone {
                 self.cube = None;
                 self.report();
-                self.board.finish_cube();
-                self.board.ask_for_work();
+                self.shared.finish_cube();
+                self.shared.ask_for_work();
             }
         }
     }
 
-    /// A first solution comes before the bounds, which then take turns with the helpers until they stop gaining,
-    /// or until another worker has begun to branch.
+    /// A first solution comes before the bounds, which then take turns with the tasks until they
+    /// stop gaining, or until another worker has begun to branch.
     fn work_at_root(&mut self) -> Result<(), Halt> {
-        self.run_helpers(Priority::Structure)?;
+        self.run_tasks(Priority::Structure)?;
         if self.options.threads > 1 {
             self.serve_provers()?;
         }
-        self.helpers.start_sharing(&self.engine.state);
+        self.tasks.start_sharing(&self.engine.state);
         loop {
             self.engine.wake(Priority::Bound);
             self.settle(Priority::Last)?;
             self.describe_root();
-            self.run_helpers(Priority::Last)?;
-            if self.board.has_begun() {
-                self.routes
-                    .iter()
-                    .for_each(|route| route.guide.wants_root.set(false));
+            self.run_tasks(Priority::Last)?;
+            let mut resumes = false;
+            for circuit in self.circuits.iter().filter(|_| !self.shared.has_begun()) {
+                resumes |= circuit.resume_at_root();
             }
-            self.routes
-                .iter()
-                .for_each(|route| route.guide.root_turn.set(true));
-            if !self.routes.iter().any(|route| route.guide.wants_root.get()) {
+            if !resumes {
                 self.describe_root();
                 self.note_root();
                 return Ok(());
@@ -155,11 +159,12 @@ impl<'a> Worker<'a> {
         }
     }
 
-    /// A dynamic program cannot be split into cubes, so the one worker that has it does nothing else until it ends.
+    /// A dynamic program cannot be split into cubes, so the one worker that has it does nothing
+    /// else until it ends.
     fn serve_provers(&mut self) -> Result<(), Halt> {
-        while self.helpers.may_prove() {
-            self.helpers.grant(IDLE_TURN);
-            if self.helpers.take_turn(
+        while self.tasks.may_prove() {
+            self.tasks.grant(IDLE_TURN);
+            if self.tasks.take_turn(
                 &self.engine.state,
                 self.incumbent.as_ref().map(|best| &best.values[..]),
             ) {
@@ -170,8 +175,8 @@ impl<'a> Worker<'a> {
         Ok(())
     }
 
-    fn run_helpers(&mut self, lowest: Priority) -> Result<(), Halt> {
-        while self.helpers.take_turn(
+    fn run_tasks(&mut self, lowest: Priority) -> Result<(), Halt> {
+        while self.tasks.take_turn(
             &self.engine.state,
             self.incumbent.as_ref().map(|best| &best.values[..]),
         ) {
@@ -180,16 +185,17 @@ impl<'a> Worker<'a> {
         Ok(())
     }
 
-    /// Returns to the root, tries what the helpers propose, and propagates all that is known.
+    /// Returns to the root, tries what the tasks propose, and propagates all that is known.
     fn settle(&mut self, lowest: Priority) -> Result<(), Halt> {
-        while let Some((helper, proposal)) = self.helpers.proposals.pop() {
-            let source = self.helpers.name(helper);
+        while let Some(Proposal { task, arcs }) = self.tasks.proposals.pop() {
+            let source = self.tasks.title(task);
             let is_accepted =
-                self.try_proposal(source, Start::Assume(proposal.clone()), Style::Annotated)?;
-            self.helpers.record(helper, is_accepted);
-            // A tour that breaks a side constraint is still a good start: the engine keeps those of its arcs that fit.
-            if !is_accepted && self.board.solutions() == 0 {
-                self.try_proposal(source, Start::Pin(proposal), Style::Path)?;
+                self.try_proposal(source, Start::Assume(arcs.clone()), Style::Annotated)?;
+            self.tasks.record(task, is_accepted);
+            // A tour that breaks a side constraint is still a good start: the engine keeps those of
+            // its arcs that fit.
+            if !is_accepted && self.shared.solutions() == 0 {
+                self.try_proposal(source, Start::Pin(arcs), Style::Path)?;
             }
         }
         if let Some(arcs) = self.unpolished.take() {
@@ -200,7 +206,7 @@ impl<'a> Worker<'a> {
             )?;
         }
         self.engine.restart()?;
-        std::mem::take(&mut self.helpers.facts)
+        std::mem::take(&mut self.tasks.facts)
             .into_iter()
             .try_for_each(|fact| self.engine.require(fact))?;
         self.update_root(lowest)
@@ -228,15 +234,15 @@ impl<'a> Worker<'a> {
     }
 
     fn update_root(&mut self, lowest: Priority) -> Result<(), Halt> {
-        if self.board.is_over() {
+        if self.shared.is_over() {
             return Err(Halt::Over);
         }
         self.engine.restart()?;
         self.exchange_facts()?;
         self.exchange_lessons()?;
-        if self.known_solutions != self.board.solutions() {
+        if self.known_solutions != self.shared.solutions() {
             (self.known_solutions, self.incumbent) =
-                (self.board.solutions(), self.board.incumbent());
+                (self.shared.solutions(), self.shared.incumbent());
         }
         if let Some((objective, best)) = self.objective.zip(self.incumbent.as_ref()) {
             #[cfg(test)]
@@ -250,7 +256,7 @@ impl<'a> Worker<'a> {
         self.engine.propagate_up_to(lowest)?;
         self.objective
             .iter()
-            .for_each(|&objective| self.board.raise_bound(self.engine.state.min(objective)));
+            .for_each(|&objective| self.shared.raise_bound(self.engine.state.min(objective)));
         Ok(())
     }
 }

@@ -1,8 +1,9 @@
 //! What a worker says about its progress.
 
 use super::Worker;
-use crate::circuit::PostedRoute;
+use crate::circuit::PostedCircuit;
 use crate::engine::{Outcome, Priority};
+use crate::relax::RelaxedSolution;
 use crate::search::events::Part;
 use crate::search::{Event, RootView};
 
@@ -10,6 +11,20 @@ use crate::search::{Event, RootView};
 const REPORT_INTERVAL: u64 = 5_000_000;
 /// More edges than this for each node would only blacken a picture.
 const MAX_EDGES_PER_NODE: usize = 30;
+
+/// Less of a link than this would not show in a picture.
+const LEAST_SHOWN: f64 = 1e-4;
+
+/// The links that a solution uses, between the circuit's nodes, with how much of each.
+fn used_links(RelaxedSolution { layout, links }: &RelaxedSolution) -> Vec<(usize, usize, f64)> {
+    let mut used = Vec::new();
+    for relaxed in links.iter().filter(|relaxed| relaxed.value > LEAST_SHOWN) {
+        let (tail, head) = relaxed.link.ends();
+        let (tail, head) = (layout.nodes[tail], layout.nodes[head]);
+        used.extend((tail != head).then_some((tail, head, relaxed.value)));
+    }
+    used
+}
 
 impl Worker<'_> {
     pub(super) fn report_if_due(&mut self) {
@@ -28,7 +43,7 @@ impl Worker<'_> {
         statistics.propagators = engine.efforts().len() as u64;
         statistics.propagations = engine.efforts().map(|(_, effort)| effort.runs).sum();
         statistics.nogoods = engine.nogoods();
-        statistics.parts = self.helpers.parts().collect();
+        statistics.parts = self.tasks.parts().collect();
         for (name, effort) in engine.efforts().filter(|_| self.options.reports) {
             let at = statistics
                 .parts
@@ -45,7 +60,7 @@ impl Worker<'_> {
             (part.runs, part.prunings) = (part.runs + effort.runs, part.prunings + effort.prunings);
             (part.failures, part.time) = (part.failures + effort.failures, part.time + effort.time);
         }
-        (self.board.listener)(Event::Statistics(self.number, statistics.clone()));
+        (self.shared.listener)(Event::Statistics(self.number, statistics.clone()));
     }
 
     /// At the root.
@@ -59,18 +74,19 @@ impl Worker<'_> {
         }
     }
 
-    /// Where the first bound has proved the incumbent optimal, no edge is left to show. A second engine then looks for
-    /// tours that are as good, rather than better.
+    /// Where the first bound has proved the incumbent optimal, no edge is left to show. A second
+    /// engine then looks for tours that are as good, rather than better.
     pub(super) fn show_refuted_root(&self) -> Outcome {
         let is_missing = self.options.shows_root
             && self.statistics.root_bound.is_none()
-            && !self.routes.is_empty();
+            && !self.circuits.is_empty();
         if let Some((objective, best)) = self
             .objective
-            .zip(self.board.incumbent())
+            .zip(self.shared.incumbent())
             .filter(|_| is_missing)
         {
-            let (mut second, _) = Self::new(self.presolved, self.options, self.board, self.number)?;
+            let (mut second, _) =
+                Self::new(self.recognised, self.options, self.shared, self.number)?;
             second.engine.require(objective.at_most(best.cost))?;
             second.engine.propagate_up_to(Priority::Last)?;
             second.show_root();
@@ -79,10 +95,10 @@ impl Worker<'_> {
     }
 
     fn show_root(&self) {
-        let (Some(route), state) = (self.routes.first(), &self.engine.state) else {
+        let (Some(circuit), state) = (self.circuits.first(), &self.engine.state) else {
             return;
         };
-        let (graph, arcs_after) = (&route.graph, route.graph.arc_count(state));
+        let (graph, arcs_after) = (circuit.graph(), circuit.graph().arc_count(state));
         let edges = graph
             .arcs(state)
             .take(if arcs_after <= 2 * MAX_EDGES_PER_NODE * graph.len() {
@@ -93,8 +109,12 @@ impl Worker<'_> {
         let edges = edges
             .filter(|&(a, b)| a < b || (a > b && !graph.has(state, b, a)))
             .map(|(a, b)| (a, b, graph.edge_witness(state, a, b).is_some()));
-        (self.board.listener)(Event::Root(RootView {
-            relaxed: route.relaxed_solution(),
+        (self.shared.listener)(Event::Root(RootView {
+            relaxed: circuit
+                .root_solution()
+                .as_deref()
+                .map(used_links)
+                .unwrap_or_default(),
             arcs_before: self.arcs_before,
             arcs_after,
             edges: edges.collect(),
@@ -102,17 +122,17 @@ impl Worker<'_> {
     }
 
     pub(super) fn note_root(&self) {
-        let arcs = |route: &PostedRoute| {
+        let arcs = |circuit: &PostedCircuit| {
             format!(
                 ": {} of {} arcs are left",
-                route.graph.arc_count(&self.engine.state),
+                circuit.graph().arc_count(&self.engine.state),
                 self.arcs_before
             )
         };
         if self.number == 0 {
-            (self.board.listener)(Event::Note(format!(
+            (self.shared.listener)(Event::Note(format!(
                 "the root is finished{}",
-                self.routes.first().map(arcs).unwrap_or_default()
+                self.circuits.first().map(arcs).unwrap_or_default()
             )));
         }
     }

@@ -1,269 +1,275 @@
 //! Builds a worker and its strategy from the model and the options.
 
 use super::Worker;
-use crate::circuit::Aims;
-use crate::engine::{Atom, Conflict, Engine, Priority, Signed};
-use crate::model::Branching;
-use crate::presolve::Presolved;
-use crate::search::board::Board;
+use super::sharing::Exchange;
+use crate::circuit::{Aims, PostedCircuit, unused_branching, unused_flags};
+use crate::engine::{Atom, Conflict, Engine, Priority, Signed, Var};
+use crate::model::{Branching, Model, Phase};
+use crate::recognise::Recognised;
 use crate::search::branching::{Branchers, Completion};
-use crate::search::helpers::Helpers;
 use crate::search::neighbourhood::Neighbourhoods;
 use crate::search::post::post;
-use crate::search::strategy::{Annotated, Free, Portfolio, Strategy};
-use crate::search::{Options, Statistics};
+use crate::search::root_tasks::RootTasks;
+use crate::search::shared::SharedSearch;
+use crate::search::strategy::{Annotated, Free, Portfolio, Sparsification, Strategy};
+use crate::search::{Event, Options, Statistics};
 
-/// The free search tries a sparse graph by itself between these sizes, keeping this many arcs at first.
+/// The free search tries a sparse graph by itself between these sizes. A smaller graph is searched
+/// whole soon enough, and on a larger one the densities take too long.
 const SPARSE_NODES: std::ops::RangeInclusive<usize> = 20..=300;
+/// The arcs that each node keeps at first.
 const FIRST_KEPT: i64 = 3;
+/// A prime by which the seeds of the threads differ.
+const SEED_STRIDE: u64 = 7_919;
+
+/// Whether the search may choose its own way.
+fn is_free(model: &Model, options: &Options) -> bool {
+    let annotations = &model.annotations;
+    options.free
+        || (annotations.phases.is_empty()
+            && annotations.restarts.is_none()
+            && annotations.reconstruct.is_none())
+}
+
+fn aims(model: &Model, options: &Options, worker: usize) -> Aims {
+    let (is_free, wants_one) = (is_free(model, options), !options.lists_solutions(model));
+    Aims {
+        may_break_symmetry: wants_one && is_free && !options.strict,
+        takes_proposals: wants_one,
+        has_heuristics: wants_one && !options.strict && (is_free || model.objective.is_some()),
+        seed: options.seed.wrapping_add(worker as u64 * SEED_STRIDE),
+    }
+}
+
+/// What the annotations ask for beyond branching, on the engine's variables.
+struct Wishes {
+    warm_start: Vec<Atom>,
+    /// The variables of `relax_and_reconstruct`, and the percentage that keep their values.
+    reconstruct: Option<(Vec<Var>, u32)>,
+}
 
 impl<'a> Worker<'a> {
     pub(super) fn new(
-        presolved: &'a Presolved,
+        recognised: &'a Recognised,
         options: &'a Options,
-        board: &'a Board<'a>,
+        shared: &'a SharedSearch<'a>,
         number: usize,
     ) -> Result<(Self, Box<dyn Strategy + 'a>), Conflict> {
-        let (model, seed) = (
-            &presolved.model,
-            options.seed.wrapping_add(number as u64 * 7_919),
+        let (model, lists_solutions) = (
+            &recognised.model,
+            options.lists_solutions(&recognised.model),
         );
-        let annotations = &model.annotations;
-        let is_free = options.free
-            || (annotations.phases.is_empty()
-                && annotations.restarts.is_none()
-                && annotations.reconstruct.is_none());
-        let lists_solutions = options.lists_solutions(model);
-        let mut engine = Engine::new();
+        let (aims, mut engine) = (aims(model, options, number), Engine::new());
         engine.times_propagators = options.reports;
-        let (mut posted, mut routes) = post(
-            &mut engine,
-            presolved,
-            &options.circuit,
-            Aims {
-                may_break_symmetry: is_free && !lists_solutions && !options.strict,
-                seed,
-            },
-        )?;
-        let arcs_before = routes
+        let (mut posted, mut circuits) = post(&mut engine, recognised, &options.circuit, aims)?;
+        let arcs_before = circuits
             .first()
-            .map_or(0, |route| route.graph.arc_count(&engine.state));
-        let objective = model
-            .objective
-            .map(|objective| {
-                Ok(Signed {
-                    var: posted.var(&mut engine, objective.var)?,
-                    negated: objective.maximize,
-                })
-            })
-            .transpose()?;
-        let outputs = posted.vars(
-            &mut engine,
-            &model
-                .outputs
-                .iter()
-                .flat_map(|output| output.vars.clone())
-                .collect::<Vec<_>>(),
-        )?;
-        let warm_start = annotations
-            .warm_start
+            .map_or(0, |circuit| circuit.graph().arc_count(&engine.state));
+        let mut objective = None;
+        if let Some(stated) = model.objective {
+            objective = Some(Signed {
+                var: posted.var(&mut engine, stated.var)?,
+                negated: stated.maximize,
+            });
+        }
+        let outputs: Vec<_> = model
+            .outputs
             .iter()
-            .map(|&(var, value)| Ok(posted.var(&mut engine, var)?.is(value)))
-            .collect::<Result<Vec<Atom>, _>>()?;
-        let reconstruct = annotations
+            .flat_map(|output| output.vars.clone())
+            .collect();
+        let outputs = posted.vars(&mut engine, &outputs)?;
+        let mut wishes = Wishes {
+            warm_start: Vec::new(),
+            reconstruct: None,
+        };
+        for &(var, value) in &model.annotations.warm_start {
+            wishes
+                .warm_start
+                .push(posted.var(&mut engine, var)?.is(value));
+        }
+        if let Some(reconstruct) = model
+            .annotations
             .reconstruct
             .as_ref()
             .filter(|_| objective.is_some())
-            .map(|own| Ok((posted.vars(&mut engine, &own.vars)?, own.percent)))
-            .transpose()?;
+        {
+            wishes.reconstruct = Some((
+                posted.vars(&mut engine, &reconstruct.vars)?,
+                reconstruct.percent,
+            ));
+        }
+
         engine.propagate_up_to(Priority::Global)?;
-        for (route, cuts) in routes.iter_mut().zip(&board.cuts) {
-            route.post_bounds(&mut engine, &options.circuit, &cuts.for_thread(number))?;
+        for (circuit, cuts) in circuits.iter_mut().zip(&shared.cuts) {
+            circuit.attach_methods(&mut engine, &options.circuit, &cuts.for_thread(number))?;
         }
         let listed = if lists_solutions { &outputs[..] } else { &[] };
-        let completion = Completion::new(presolved, &posted, listed, objective, &mut engine.state);
+        let completion = Completion::new(recognised, &posted, listed, objective, &mut engine.state);
+        let branching = options.circuit.branching;
         let branchers = Branchers::new(
             &mut engine,
-            presolved,
+            recognised,
             &mut posted,
-            &routes,
-            options.circuit.branching,
+            &circuits,
+            branching,
             completion,
-            seed,
+            aims.seed,
         )?;
+        // A task that proves would do the same on every thread, so only the last has it.
+        let mut tasks: Vec<_> = circuits
+            .iter_mut()
+            .flat_map(PostedCircuit::take_tasks)
+            .collect();
+        tasks.retain(|task| !task.proves() || number + 1 == options.threads);
 
-        let has_heuristics =
-            !options.strict && !lists_solutions && (is_free || objective.is_some());
-        let helpers = routes
-            .iter()
-            .take(crate::search::MAX_HELPED_ROUTES)
-            .filter(|_| !lists_solutions)
-            .flat_map(|route| route.helpers(&engine.state, &options.circuit, has_heuristics))
-            .filter(|helper| !helper.proves() || number + 1 == options.threads);
-        let helpers = Helpers::new(helpers, options.threads);
-        let guided = routes.iter().find(|route| route.is_guided());
-        let arcs_only = !routes.is_empty()
-            && (options.circuit.branching != Branching::Auto
-                || guided.is_some_and(|route| route.is_plain()));
-        let neighbourhoods = || {
-            (objective.is_some() && !arcs_only && !options.strict)
-                .then(|| Neighbourhoods::new(model, &presolved.usage, &posted, &routes, seed))
-                .filter(|neighbourhoods| !neighbourhoods.is_empty())
-        };
-        let strategy: Box<dyn Strategy> = if is_free
-            || options.circuit.branching != Branching::Auto
-            || options.sparsify.is_some()
-        {
-            let sparsifier = routes
-                .iter()
-                .find(|route| route.costs().is_some())
-                .filter(|route| !lists_solutions && route.graph.len() > 2)
-                .and_then(|route| {
-                    let n = route.graph.len();
-                    let by_default = (has_heuristics
-                        && !arcs_only
-                        && objective.is_some()
-                        && SPARSE_NODES.contains(&n))
-                    .then_some(FIRST_KEPT);
-                    let kept = options
-                        .sparsify
-                        .map(|percent| ((percent / 100.0 * n as f64).ceil() as i64).max(1))
-                        .or(by_default)?;
-                    Some((
-                        route.post_sparsifier(&mut engine),
-                        kept,
-                        options.sparsify.is_some(),
-                    ))
-                });
-            Box::new(Free::new(Portfolio {
-                objective,
-                has_annotations: !annotations.phases.is_empty(),
-                has_circuit: !routes.is_empty(),
-                builds_paths: has_heuristics
-                    && !routes.is_empty()
-                    && options.circuit.branching == Branching::Auto,
-                is_guided: guided.is_some(),
-                arcs_only,
-                trusts_heuristic: has_heuristics
-                    && guided.is_some_and(|route| route.has_strong_heuristic()),
-                tries_climbing: guided.is_some_and(|route| route.is_asymmetric_tour()),
-                neighbourhoods: neighbourhoods(),
-                sparsifier,
-                warm_start,
-            }))
-        } else {
-            let help = (!routes.is_empty()).then(neighbourhoods).flatten();
-            let leaping = objective.filter(|_| !options.strict);
-            Box::new(Annotated::new(
-                annotations.restarts,
-                warm_start,
-                reconstruct,
-                help,
-                leaping,
-                seed,
-            ))
-        };
-
-        let mut is_output = vec![false; engine.state.vars().len()];
-        outputs.iter().for_each(|var| is_output[var.index()] = true);
-        let exchanges = options.threads > 1 && !lists_solutions;
-        let exchange = super::sharing::Exchange::new(&engine.state, exchanges);
-        // Where a bound guides the search, the clauses of others cost more than they save.
-        engine.lessons = (exchanges && guided.is_none()).then(Vec::new);
-        let worker = Self {
+        let mut worker = Self {
             number,
-            presolved,
+            recognised,
             options,
-            board,
+            shared,
+            exchange: Exchange::new(&engine.state, false),
             engine,
             posted,
-            routes,
+            circuits,
             branchers,
-            helpers,
+            tasks: RootTasks::new(tasks, options.threads),
             objective,
-            is_output,
+            is_output: Vec::new(),
             outputs,
             cube: None,
             incumbent: None,
             unpolished: None,
             known_solutions: 0,
-            exchange,
             statistics: Statistics::default(),
             reported_at: 0,
             arcs_before,
         };
+        let strategy = worker.choose_strategy(aims, wishes);
+        worker.prepare_sharing(lists_solutions);
         Ok((worker, strategy))
     }
-}
 
-/// For tests: searches while every reason and nogood is checked against `solutions`, which give a value to each variable
-/// of the model. The engine's own variables follow from those, as a second engine shows.
-#[cfg(test)]
-pub fn audit(
-    model: &crate::model::Model,
-    options: &Options,
-    solutions: &[Vec<i64>],
-    has_low_thresholds: bool,
-    listener: &(dyn Fn(crate::search::Event) + Sync),
-) {
-    let lost = || assert!(solutions.is_empty(), "posting lost all solutions");
-    let Some(presolved) = crate::presolve::presolve(model, options.recognises) else {
-        return lost();
-    };
-    let board = Board::new(model, presolved.routes.len(), options, listener);
-    let (Ok((mut worker, mut strategy)), Ok((mut twin, _))) = (
-        Worker::new(&presolved, options, &board, 0),
-        Worker::new(&presolved, options, &board, 0),
-    ) else {
-        return lost();
-    };
-    let may_lose = presolved.routes.iter().any(|route| {
-        route
-            .fleet
-            .as_ref()
-            .is_some_and(|fleet| !fleet.interchangeable.is_empty())
-    });
-    twin.engine
-        .propagate_up_to(Priority::Global)
-        .expect("the twin propagates as the worker did");
-    let mut witnesses = Vec::new();
-    for solution in solutions {
-        let atoms: Vec<Atom> = model
-            .var_ids()
-            .map(|var| {
-                twin.posted
-                    .equals(presolved.representative[var.index()], solution[var.index()])
-            })
-            .collect();
-        twin.engine.assume(atoms.iter().copied());
-        let mut is_kept = atoms.iter().all(|&atom| twin.engine.state.is_true(atom))
-            && twin.engine.propagate_up_to(Priority::Global).is_ok();
-        // What is left open, such as the number of arcs that each node keeps, takes its greatest value.
-        while let Some(var) = twin
-            .engine
-            .state
-            .vars()
-            .find(|&var| is_kept && !twin.engine.state.is_fixed(var))
-        {
-            twin.engine.decide(var.is(twin.engine.state.max(var)));
-            is_kept = twin.engine.propagate_up_to(Priority::Global).is_ok();
+    /// Once all the variables exist that the workers have in common.
+    fn prepare_sharing(&mut self, lists_solutions: bool) {
+        self.is_output = vec![false; self.engine.state.vars().len()];
+        for var in &self.outputs {
+            self.is_output[var.index()] = true;
         }
-        assert!(
-            is_kept || may_lose,
-            "propagation lost the solution {solution:?}"
+        let exchanges = self.options.threads > 1 && !lists_solutions;
+        self.exchange = Exchange::new(&self.engine.state, exchanges);
+        // Where a bound leads the search, the clauses of others cost more than they save.
+        let is_led = self.circuits.iter().any(PostedCircuit::has_leader);
+        self.engine.lessons = (exchanges && !is_led).then(Vec::new);
+    }
+
+    fn choose_strategy(&mut self, aims: Aims, wishes: Wishes) -> Box<dyn Strategy + 'a> {
+        let (options, model, objective) = (self.options, &self.recognised.model, self.objective);
+        let (has_circuit, is_branching_named) = (
+            !self.circuits.is_empty(),
+            options.circuit.branching != Branching::Auto,
         );
-        witnesses.extend(is_kept.then(|| {
-            twin.engine
-                .state
-                .vars()
-                .map(|var| twin.engine.state.min(var))
-                .collect::<Vec<_>>()
-        }));
-        twin.engine.backtrack(0);
+        let led = self.circuits.iter().find(|circuit| circuit.has_leader());
+        let arcs_only = has_circuit
+            && (is_branching_named
+                || led.is_some_and(|circuit| !circuit.problem().has_side_rules()));
+        let neighbourhoods = || {
+            let is_wanted = objective.is_some() && !arcs_only && !options.strict;
+            let all = is_wanted.then(|| {
+                Neighbourhoods::new(
+                    model,
+                    &self.recognised.usage,
+                    &self.posted,
+                    &self.circuits,
+                    aims.seed,
+                )
+            });
+            all.filter(|all| !all.is_empty())
+        };
+        if !is_free(model, options) && !is_branching_named && options.sparsify.is_none() {
+            let (help, leaping) = (
+                has_circuit.then(neighbourhoods).flatten(),
+                objective.filter(|_| !options.strict),
+            );
+            return Box::new(Annotated::new(
+                model.annotations.restarts,
+                wishes.warm_start,
+                wishes.reconstruct,
+                help,
+                leaping,
+                aims.seed,
+            ));
+        }
+        let mut portfolio = Portfolio {
+            objective,
+            has_annotations: !model.annotations.phases.is_empty(),
+            has_circuit,
+            builds_paths: aims.has_heuristics && has_circuit && !is_branching_named,
+            is_guided: led.is_some(),
+            arcs_only,
+            trusts_heuristic: aims.has_heuristics
+                && led.is_some_and(PostedCircuit::has_strong_heuristic),
+            tries_climbing: led.is_some_and(PostedCircuit::is_asymmetric_tour),
+            neighbourhoods: neighbourhoods(),
+            sparsification: None,
+            warm_start: wishes.warm_start,
+        };
+        portfolio.sparsification =
+            self.sparsification(aims.has_heuristics && !arcs_only && objective.is_some());
+        Box::new(Free::new(portfolio))
     }
-    worker.engine.audit_against(witnesses);
-    if has_low_thresholds {
-        worker.engine.lower_thresholds();
+
+    /// The index of the circuit whose densest arcs can be searched first.
+    fn circuit_to_sparsify(&self) -> Option<usize> {
+        let has_costs = |circuit: &PostedCircuit| {
+            circuit.problem().len() > 2 && circuit.problem().distances().is_some()
+        };
+        self.circuits
+            .iter()
+            .position(has_costs)
+            .filter(|_| !self.options.lists_solutions(&self.recognised.model))
     }
-    worker.finish(&mut *strategy);
+
+    fn sparsification(&mut self, may_pay: bool) -> Option<Sparsification> {
+        let circuit = &self.circuits[self.circuit_to_sparsify()?];
+        let n = circuit.problem().len();
+        let asked = self
+            .options
+            .sparsify
+            .map(|percent| ((percent / 100.0 * n as f64).ceil() as i64).max(1));
+        let kept = asked.or((may_pay && SPARSE_NODES.contains(&n)).then_some(FIRST_KEPT))?;
+        Some(Sparsification {
+            var: circuit.post_sparsifier(&mut self.engine),
+            kept,
+            is_asked_for: asked.is_some(),
+        })
+    }
+
+    /// Says which methods run, and warns of the flags and annotations that have no effect.
+    pub(super) fn announce_methods(&self) {
+        let mut warnings = unused_flags(&self.options.circuit, &self.circuits);
+        if self.options.sparsify.is_some() && self.circuit_to_sparsify().is_none() {
+            warnings.push(
+                "--sparsify has no effect on this model: it needs one best circuit, with a cost"
+                    .into(),
+            );
+        }
+        for phase in &self.recognised.model.annotations.phases {
+            if let Phase::Circuit { succ, branching } = phase
+                && let Some(at) = self
+                    .recognised
+                    .circuits
+                    .iter()
+                    .position(|own| own.variables.circuit.succ == *succ)
+            {
+                let warning = unused_branching(*branching, [&self.circuits[at]]);
+                warnings.extend(warning.map(|text| format!("circuit_search with {text}")));
+            }
+        }
+        for warning in warnings {
+            (self.shared.listener)(Event::Warning(warning));
+        }
+        for circuit in &self.circuits {
+            (self.shared.listener)(Event::Methods(circuit.describe_methods()));
+        }
+    }
 }

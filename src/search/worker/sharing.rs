@@ -4,11 +4,12 @@ use super::explore::Descent;
 use super::{Halt, Worker};
 use crate::engine::{Atom, Outcome, State, Var};
 use crate::model::IntSet;
-use crate::search::board::Portable;
+use crate::search::shared::Portable;
 
 /// The work between two exchanges of facts, for each variable.
 const WORK_PER_VAR: u64 = 5_000;
-/// A domain that has lost more values than this is passed on by its bounds only. Others will soon have lost them too.
+/// A domain that has lost more values than this is passed on by its bounds only. Others will soon
+/// have lost them too.
 const MAX_HOLES: u64 = 200;
 
 pub struct Exchange {
@@ -67,13 +68,14 @@ impl Worker<'_> {
             );
             *known = now;
         }
-        self.board
+        self.shared
             .exchange_facts(own, &mut exchange.read)
             .into_iter()
             .try_for_each(|fact| self.engine.require(fact))
     }
 
-    /// At the root. Clauses about edges stay behind, because each worker has its own Booleans for them.
+    /// At the root. Clauses about edges stay behind, because each worker has its own Booleans for
+    /// them.
     pub(super) fn exchange_lessons(&mut self) -> Outcome {
         let Some(mut own) = self.engine.lessons.as_mut().map(std::mem::take) else {
             return Ok(());
@@ -84,7 +86,7 @@ impl Worker<'_> {
                 .iter()
                 .all(|atom| atom.var.index() < self.is_output.len())
         });
-        self.board
+        self.shared
             .exchange_lessons(self.number, &own)
             .into_iter()
             .try_for_each(|lesson| self.engine.add_lesson(lesson))
@@ -92,13 +94,16 @@ impl Worker<'_> {
 
     fn portable(&self, atom: Atom) -> Portable {
         let edge = || {
-            self.routes.iter().enumerate().find_map(|(route, posted)| {
-                Some(Portable::Edge {
-                    route,
-                    ends: posted.graph.edge_of(atom.var)?,
-                    is_used: atom.holds_for(1),
+            self.circuits
+                .iter()
+                .enumerate()
+                .find_map(|(circuit, posted)| {
+                    Some(Portable::Edge {
+                        circuit,
+                        ends: posted.graph().edge_of(atom.var)?,
+                        is_used: atom.holds_for(1),
+                    })
                 })
-            })
         };
         (atom.var.index() >= self.is_output.len())
             .then(edge)
@@ -123,7 +128,7 @@ impl Worker<'_> {
                 .value(*var)
                 .is_some_and(|value| state.level_of(var.is(value)) <= descent.base)
         };
-        if self.options.lists_solutions(&self.presolved.model)
+        if self.options.lists_solutions(&self.recognised.model)
             && self.outputs.iter().all(is_settled)
         {
             return;
@@ -136,7 +141,7 @@ impl Worker<'_> {
                 .filter(|flip| flip.0 == descent.base)
                 .map(|flip| flip.1),
         );
-        if self.board.donate(
+        if self.shared.donate(
             kept.iter()
                 .copied()
                 .chain([!decision])
@@ -152,17 +157,19 @@ impl Worker<'_> {
 
     /// At the root: takes a cube if one is waiting.
     pub(super) fn adopt_cube(&mut self, blocks: bool) -> Result<(), Halt> {
-        let Some(cube) = self.board.take_cube(blocks) else {
+        let Some(cube) = self.shared.take_cube(blocks) else {
             return Ok(());
         };
         let local = |decision: Portable| match decision {
             Portable::Atom(atom) => atom,
             Portable::Edge {
-                route,
+                circuit,
                 ends: (a, b),
                 is_used,
             } => {
-                let atom = self.routes[route].graph.edge(&mut self.engine.state, a, b);
+                let atom = self.circuits[circuit]
+                    .graph()
+                    .edge(&mut self.engine.state, a, b);
                 if is_used { atom } else { !atom }
             }
         };

@@ -11,9 +11,12 @@ use std::rc::Rc;
 
 use hashbrown::HashSet;
 
+use super::family::{CutFamily, Round, Separator};
 use super::support::Shrunk;
 use super::{Effort, MIN_VIOLATION, Support, blossom, star};
+use crate::relax::LinkLayout;
 use crate::relax::lp::Cut;
+use crate::routing::{Method, Problem};
 use shrinking::{shrink_at_random, shrink_paths};
 use tightener::{Tightened, Tightener};
 
@@ -52,7 +55,47 @@ impl Quota {
     }
 }
 
-pub fn separate<'a>(
+pub struct Combs;
+
+impl Method for Combs {
+    fn name(&self) -> &'static str {
+        "combs"
+    }
+
+    fn needs(&self) -> &'static str {
+        "the lp bound on one tour through all nodes"
+    }
+
+    fn applies(&self, problem: &Problem) -> bool {
+        problem.is_one_whole_tour()
+    }
+}
+
+impl CutFamily for Combs {
+    fn separator(&self, _problem: &Problem, _layout: &LinkLayout) -> Option<Box<dyn Separator>> {
+        Some(Box::new(Self))
+    }
+}
+
+impl Separator for Combs {
+    fn separate(&mut self, round: &mut Round) -> Vec<Cut> {
+        if round.effort == Effort::Essential
+            || round.has_enough_cuts()
+            || !round.support.is_connected()
+        {
+            return Vec::new();
+        }
+        separate(
+            round.support,
+            round.binding.iter().copied(),
+            round.effort,
+            round.random,
+            round.steps,
+        )
+    }
+}
+
+fn separate<'a>(
     support: &Support,
     binding: impl Iterator<Item = &'a Rc<Cut>>,
     effort: Effort,
