@@ -34,9 +34,9 @@
 //!
 //! #[test]
 //! fn each_bound_pushes_the_other() {
-//!     let less = Fixture::new("0..9 | 0..9", |engine, [x, y]| post(engine, x, y));
-//!     less.prunes("3..9 | 0..6", "3..5 | 4..6");
-//!     less.fails("4..9 | 0..4");
+//!     let less = Fixture::new(["0..9", "0..9"], |engine, [x, y]| post(engine, x, y));
+//!     less.prunes(["3..9", "0..6"], ["3..5", "4..6"]);
+//!     less.fails(["4..9", "0..4"]);
 //! }
 //! ```
 //!
@@ -54,7 +54,7 @@
 //! 6. **State its rules** in [`Propagator::rules`] if it raises one bound from another. Without
 //!    them, `x < y` and `y < x` take as many steps to fail as the domains are wide.
 //! 7. **Test it twice.** Below it, state what each pruning removes, with `constraints/fixture.rs`.
-//!    In `src/testing`, add a random generator: that harness shows that no solution is lost, and
+//!    Name it in `testing/builtins.rs` too: that harness shows that no solution is lost, and
 //!    checks every reason and rule.
 //!
 //! To reach it from MiniZinc, follow "A global constraint" in `docs/architecture.md`.

@@ -365,10 +365,12 @@ impl<'a> Draw<'a> {
     }
 }
 
+const PARTS: usize = 18;
+
 /// The parts that were recognised.
 fn parts(problem: &Problem) -> Vec<&'static str> {
     let (relations, resources) = (&problem.relations, &problem.resources);
-    let parts = [
+    let parts: [(&str, bool); PARTS] = [
         ("optional nodes", problem.has_optional_nodes()),
         ("groups", !problem.groups.is_empty()),
         ("vehicles", problem.fleet.vehicles.len() > 1),
@@ -451,7 +453,7 @@ fn each_part_is_recognised_together_with_the_others() {
         .filter(|pair| pair[0] == pair[1])
         .map(|pair| pair[0])
         .collect();
-    assert_eq!(all.len(), 18, "{all:?}");
+    assert_eq!(all.len(), PARTS, "{all:?}");
     // Symmetry needs vehicles that nothing tells apart, so it goes with few other parts.
     for main in [
         "optional nodes",

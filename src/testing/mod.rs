@@ -13,7 +13,7 @@ pub mod graphs;
 mod larger;
 pub mod methods;
 pub mod papers;
-mod routes;
+pub mod routes;
 mod routing;
 mod sparsification;
 

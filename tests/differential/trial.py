@@ -1,52 +1,34 @@
 """Solves one compiled model in many ways, and looks for claims that contradict each other."""
 
+import functools
 import random
 import re
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
+from running import wcircuit
+
 from .runs import Run, execute
 
 LIMIT_MS = 500
 MAX_LISTED = 400
-ORACLE = ["--no-recognition", "--strict-search", "-f"]
-BOUNDS = [
-    "lp",
-    "tree",
-    "directed",
-    "bst",
-    "additive",
-    "assignment",
-    "assignment-exact",
-    "n-path",
-    "ln-path",
-    "steiner",
-    "subsets",
-    "ng-route",
-]
-FILTERS = ["all-different", "dominators", "reduced-path", "positions", "cutsets", "order"]
-BRANCHINGS = [
-    "fractional",
-    "binary",
-    "tree",
-    "enforce-max-rc",
-    "remove-max-mc",
-    "sparse",
-    "enforce-sparse",
-    "last-conflict",
-    "max-regret",
-    "max-density",
-    "mean-density-walks",
-    "pesant",
-]
+ORACLE = ["--no-recognition", "--bound", "none", "--strict-search", "-f"]
+
+
+@functools.cache
+def values_of(flag: str) -> list[str]:
+    """What `--help` offers, so that a new method is drawn without being listed here."""
+    offered = re.findall(rf"{flag} <.*?possible values: (.*?)\]", wcircuit("--help").stdout, re.DOTALL)[0]
+    return [value for value in offered.split(", ") if value not in ("auto", "none")]
 
 
 def random_flags(rng: random.Random) -> list[str]:
-    flags = ["--strict-search", "--bound", ",".join(rng.sample(BOUNDS, rng.randint(1, 3)))]
+    flags = ["--strict-search", "--bound", ",".join(rng.sample(values_of("--bound"), rng.randint(1, 3)))]
     options = [
-        ["--filter", ",".join(rng.sample(FILTERS, rng.randint(1, 4)))],
-        ["--branching", rng.choice(BRANCHINGS)],
+        ["--filter", ",".join(rng.sample(values_of("--filter"), rng.randint(1, 4)))],
+        ["--cuts", ",".join(rng.sample(values_of("--cuts"), rng.randint(1, 4)))],
+        ["--branching", rng.choice(values_of("--branching"))],
         ["--cost-reasons", rng.choice(["arcs", "decisions"])],
         ["--cost-filtering", "fixpoint"],
         ["--sparsify", "30"],

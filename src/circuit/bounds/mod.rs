@@ -2,7 +2,7 @@
 //! what they would cost. `--bound` chooses from them.
 //!
 //! To add one, implement [`Method`] and [`Bound`] in a file of its own, and name it in [`BOUNDS`].
-//! The mathematics goes into `relax`, which knows no engine. `assignment.rs` is a short example.
+//! The mathematics goes into `relax`, which knows no engine.
 
 mod assignment;
 mod lp;

@@ -31,8 +31,8 @@ impl Recogniser for Exclusions {
                 pairs.extend(seconds.iter().map(|&second| [first, second]));
             }
         }
-        draft.problem.relations.exclusions = pairs;
-        !draft.problem.relations.exclusions.is_empty()
+        draft.problem.relations.exclusions.extend(&pairs);
+        !pairs.is_empty()
     }
 }
 

@@ -35,3 +35,26 @@ fn group_of(rows: &[ArcRow]) -> Option<Vec<usize>> {
     let wanted = ArcRow::for_group(&group);
     wanted.iter().all(|row| rows.contains(row)).then_some(group)
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::model::{Constraint, Relation};
+    use crate::recognise::recognise;
+    use crate::testing::routes::Builder;
+
+    /// The groups that are found if this many of nodes 1, 2 and 4 are left out.
+    fn groups(left_out: i64) -> Vec<Vec<usize>> {
+        let mut builder = Builder::new(6, true, 0.0, &mut fastrand::Rng::with_seed(0));
+        builder.post(Constraint::Circuit(builder.circuit.clone()));
+        let loops = [1, 2, 4].map(|node| (1, builder.uses(node, node).var));
+        builder.linear(loops.into(), Relation::Eq, left_out);
+        let mut recognised = recognise(&builder.model, true).unwrap();
+        recognised.circuits.remove(0).problem.groups
+    }
+
+    #[test]
+    fn only_a_sum_that_leaves_one_visit_is_a_group() {
+        assert_eq!(groups(2), [[1, 2, 4]]);
+        assert!(groups(1).is_empty());
+    }
+}
