@@ -60,8 +60,6 @@ pub struct Used {
     pub repeats_filtering: bool,
     /// Some bound can name arcs as its reason, as `--cost-reasons` says.
     pub explains_by_arcs: bool,
-    /// The circuit visits all nodes, so `--cycle-check` has a choice.
-    pub chooses_cycle_check: bool,
 }
 
 /// A method that runs only by default pauses while it prunes nothing.
@@ -70,12 +68,17 @@ pub fn throttle(usage: Use) -> Option<Throttle> {
 }
 
 impl Attachment<'_> {
+    /// The node from which positions and distances are counted.
+    pub fn root(&self) -> usize {
+        self.timetable.map_or(0, |timetable| timetable.depot)
+    }
+
     /// The position of each node on a circuit through all of them. The first call posts them.
     pub fn positions(&mut self) -> Result<Rc<Positions>, Conflict> {
         if let Some(known) = &self.attached.positions {
             return Ok(known.clone());
         }
-        let root = self.timetable.map_or(0, |timetable| timetable.depot);
+        let root = self.root();
         let positions = Rc::new(Positions::post(self.engine, &self.vars.graph, root)?);
         Ok(self.attached.positions.insert(positions).clone())
     }

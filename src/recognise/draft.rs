@@ -7,6 +7,7 @@ use super::roles;
 use crate::graph::ArcValues;
 use crate::model::{ArcSum, Circuit, Constraint, IntSet, MAX_VALUE, Model, SignedVar, VarId};
 use crate::presolve::{Minimised, Usage};
+use crate::routing::resource::Kind;
 use crate::routing::{
     ArcSet, Cost, Depot, Layout, Problem, Resource, ResourceVariables, Role, RoutedCircuit,
     Variables, Window,
@@ -177,12 +178,18 @@ impl<'a> Draft<'a> {
         Some(var)
     }
 
+    /// Its windows are the bounds of its variables.
     pub fn add_resource(
         &mut self,
-        resource: Resource,
+        extension: Kind,
+        starts: Vec<usize>,
         variables: ResourceVariables,
         reading: ResourceReading,
     ) {
+        let window = |value: SignedVar| window_of(self.model, value);
+        let windows = variables.values.iter().copied().map(window).collect();
+        let mut resource = Resource::new(extension, windows, starts);
+        resource.finish = variables.finish.map(window);
         self.problem.resources.push(resource);
         self.variables.resources.push(variables);
         self.readings.push(reading);
@@ -238,9 +245,7 @@ impl<'a> Draft<'a> {
         problem.clock = problem.best_clock();
         // One tour starts where its clock does.
         if matches!(problem.fleet.layout, Layout::OneTour)
-            && let Some(start) = problem
-                .clock
-                .map(|clock| problem.resources[clock].starts[0])
+            && let Some(start) = problem.clock_start()
             && !problem.is_optional(start)
         {
             problem.fleet.vehicles[0].depot = Some(Depot::at(start));

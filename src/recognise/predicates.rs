@@ -8,7 +8,7 @@ use crate::model::{
 };
 use crate::presolve::tighten;
 use crate::routing::resource::MayWait;
-use crate::routing::{Fleet, Layout, Objective, Resource, ResourceVariables, Vehicle};
+use crate::routing::{Fleet, Layout, Objective, ResourceVariables, Vehicle};
 
 /// One of the model's distinct circuits.
 pub struct Stated {
@@ -110,25 +110,18 @@ pub fn fill(draft: &mut Draft, stated: Stated) {
 fn add_resource(draft: &mut Draft, stated: ResourceCircuit) {
     let values: Vec<SignedVar> = stated.values.iter().copied().map(SignedVar::from).collect();
     let finish = stated.finish.map(SignedVar::from);
-    let windows = values
-        .iter()
-        .map(|&value| window_of(draft.model, value))
-        .collect();
-    let mut resource = Resource::new(
-        MayWait {
-            steps: stated.steps.clone(),
-        },
-        windows,
-        stated.starts,
-    );
-    resource.finish = finish.map(|finish| window_of(draft.model, finish));
+    let extension = MayWait {
+        steps: stated.steps.clone(),
+    }
+    .into();
     let reading = ResourceReading {
         values: values.clone(),
         steps: vec![stated.steps],
         is_complete: finish.is_none(),
     };
     draft.add_resource(
-        resource,
+        extension,
+        stated.starts,
         ResourceVariables {
             values,
             finish,

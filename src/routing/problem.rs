@@ -86,6 +86,11 @@ impl Problem {
             .filter(|cost| cost.role != Role::Unknown)
     }
 
+    /// The node at which the clock starts.
+    pub fn clock_start(&self) -> Option<usize> {
+        Some(self.resources[self.clock?].starts[0])
+    }
+
     /// Of the resources that start at one node and never fall between the
     /// others, the one whose finish is minimised, or else the one with the narrowest windows.
     pub fn best_clock(&self) -> Option<usize> {

@@ -48,14 +48,13 @@ impl Method for Distance {
 
 impl Filter for Distance {
     fn post(&self, attachment: &mut Attachment, _usage: Use) -> Outcome {
+        let root = attachment.root();
         let Attachment {
             engine,
             problem,
             vars,
-            timetable,
             ..
         } = attachment;
-        let root = timetable.map_or(0, |timetable| timetable.depot);
         let (range, zero) = (
             partial_costs(problem).expect("it applies"),
             IntSet::range(0, 0),

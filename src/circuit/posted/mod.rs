@@ -68,14 +68,12 @@ impl PostedCircuit {
         if orders_vehicles {
             vehicle_order::post(engine, &vars.graph, &problem.fleet)?;
         }
-        let mut attached = Attached::default();
-        attached.used.chooses_cycle_check = problem.is_hamiltonian();
         Ok(Self {
             problem: Rc::new(problem.clone()),
             vars,
             aims,
             orders_vehicles,
-            attached,
+            attached: Attached::default(),
         })
     }
 
@@ -97,59 +95,52 @@ impl PostedCircuit {
             resources::post_reach(engine, timetable.clone(), windows.clone());
             problem.tour_windows = Some(windows.into());
         }
-        let (vars, aims, timetable, attached) = (
-            &self.vars,
-            self.aims,
-            timetable.as_ref(),
-            &mut self.attached,
-        );
-        for (filter, usage) in settings.filters.select(FILTERS, problem) {
-            filter.post(
-                &mut Attachment {
-                    engine,
-                    problem,
-                    vars,
-                    timetable,
-                    settings,
-                    aims,
-                    exchange,
-                    attached,
-                },
-                usage,
-            )?;
-            attached.used.filters.push(filter.name());
+        let (aims, timetable) = (self.aims, timetable.as_ref());
+        let mut attachment = self.attachment(engine, timetable, settings, exchange);
+        for (filter, usage) in settings.filters.select(FILTERS, attachment.problem) {
+            filter.post(&mut attachment, usage)?;
+            attachment.attached.used.filters.push(filter.name());
         }
         // The bounds are built on what the filters leave.
         engine.propagate_up_to(Priority::Structure)?;
-        vars.narrow(problem, &engine.state);
+        let problem = Rc::make_mut(&mut self.problem);
+        self.vars.narrow(problem, &engine.state);
         if let Some((timetable, windows)) = timetable.zip(problem.tour_windows.as_mut())
             && !std::sync::Arc::make_mut(windows).narrow(timetable.times(engine.state.root()))
         {
             return engine.state.fail(&[]);
         }
-        for (bound, usage) in settings.bounds.select(BOUNDS, problem) {
+        let mut attachment = self.attachment(engine, timetable, settings, exchange);
+        for (bound, usage) in settings.bounds.select(BOUNDS, attachment.problem) {
             let may_propose = aims.takes_proposals && (aims.has_heuristics || usage == Use::Named);
             if may_propose || !bound.proposes_tours() {
-                bound.post(
-                    &mut Attachment {
-                        engine,
-                        problem,
-                        vars,
-                        timetable,
-                        settings,
-                        aims,
-                        exchange,
-                        attached,
-                    },
-                    usage,
-                )?;
-                attached.used.bounds.push(bound.name());
+                bound.post(&mut attachment, usage)?;
+                attachment.attached.used.bounds.push(bound.name());
             }
         }
         if aims.has_heuristics {
             self.start_heuristics(settings);
         }
         Ok(())
+    }
+
+    fn attachment<'a>(
+        &'a mut self,
+        engine: &'a mut Engine,
+        timetable: Option<&'a Rc<Timetable>>,
+        settings: &'a Settings,
+        exchange: &'a Exchange,
+    ) -> Attachment<'a> {
+        Attachment {
+            engine,
+            problem: &self.problem,
+            vars: &self.vars,
+            timetable,
+            settings,
+            aims: self.aims,
+            exchange,
+            attached: &mut self.attached,
+        }
     }
 
     fn start_heuristics(&mut self, settings: &Settings) {
@@ -224,11 +215,7 @@ impl PostedCircuit {
         let fleet = &self.problem.fleet;
         let depots = match fleet.depot_copies() {
             Some(is_depot) => (0..is_depot.len()).filter(|&node| is_depot[node]).collect(),
-            None => vec![
-                self.problem
-                    .clock
-                    .map_or(0, |clock| self.problem.resources[clock].starts[0]),
-            ],
+            None => vec![self.problem.clock_start().unwrap_or(0)],
         };
         ArcBrancher::new(
             self.network(),

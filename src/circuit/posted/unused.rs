@@ -105,7 +105,8 @@ pub fn unused_flags(settings: &Settings, circuits: &[PostedCircuit]) -> Vec<Stri
             "the lp, a 1-tree or an assignment as a bound",
         ));
     }
-    if settings.cycle_check == CycleCheck::Scan && !any(&|used| used.chooses_cycle_check) {
+    let mut tours = circuits.iter().flat_map(|circuit| &circuit.vars.tours);
+    if settings.cycle_check == CycleCheck::Scan && !tours.any(|tour| tour.is_whole) {
         warnings.push(warning(
             "cycle-check",
             "scan",

@@ -1,7 +1,9 @@
 //! Finds the groups of which exactly one node is visited, among the equations over loops.
 
 use super::{Recogniser, rows};
+use crate::model::Relation;
 use crate::recognise::draft::Draft;
+use crate::recognise::reading::bounding_linear;
 use crate::routing::{ArcRow, Problem};
 
 pub struct Groups;
@@ -17,7 +19,10 @@ impl Recogniser for Groups {
 
     fn recognise(&self, draft: &mut Draft) -> bool {
         for index in draft.functions.constraints(draft.usage()) {
-            if !draft.is_captured[index]
+            let is_equation = bounding_linear(draft.model, index)
+                .is_some_and(|linear| linear.relation == Relation::Eq);
+            if is_equation
+                && !draft.is_captured[index]
                 && let Some(group) = group_of(&rows::implied_by(draft, index).rows)
             {
                 draft.problem.groups.push(group);

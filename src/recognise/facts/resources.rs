@@ -3,10 +3,10 @@
 use super::Recogniser;
 use crate::graph::{ArcEnds, ArcValues};
 use crate::model::{Model, SignedVar, VarId};
-use crate::recognise::draft::{Draft, ResourceReading, window_of};
+use crate::recognise::draft::{Draft, ResourceReading};
 use crate::recognise::reading::{MAX_STEP, Reader, Steps, find_arrays};
 use crate::routing::resource::{Exact, Kind, MayWait};
-use crate::routing::{ArcSet, Resource, ResourceVariables};
+use crate::routing::{ArcSet, ResourceVariables};
 
 pub struct Resources;
 
@@ -71,19 +71,14 @@ fn add(draft: &mut Draft, found: Steps) {
         true => Exact::with_back_steps(steps, back_steps).into(),
         false => MayWait { steps }.into(),
     };
-    let windows = values
-        .iter()
-        .map(|&value| window_of(draft.model, value))
-        .collect();
-    let mut resource = Resource::new(extension, windows, starts);
-    resource.finish = finish.map(|finish| window_of(draft.model, finish));
     let reading = ResourceReading {
         values: found.values,
         steps: vec![found.steps, found.back_steps],
         is_complete: found.is_complete,
     };
     draft.add_resource(
-        resource,
+        extension,
+        starts,
         ResourceVariables {
             values,
             finish,
