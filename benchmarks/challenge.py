@@ -12,7 +12,7 @@ from pathlib import Path
 
 import process
 from instance import CACHE, SHARED
-from run import row
+from report import row
 
 FLATTENING_LIMIT = 60
 

@@ -3,28 +3,17 @@
 Prints what a FlatZinc solver would, and leaves the building of the model out of its time.
 """
 
-import sys
+import argparse
 import time
 from typing import Any
 
 import suites
 from instance import Instance
+from nodes import giant_tour, successors
+from result import Answer, Unstated
 
-Answer = tuple[list[int] | None, bool, dict[str, float]]
-
-
-def giant_tour(instance: Instance, routes: list[list[int]]) -> list[int]:
-    """Routes of places, as the successors of the stops of `cvrp.mzn`."""
-    n, vehicles = instance.data["n"], instance.data["vehicles"]
-    order: list[int] = []
-    for k, route in enumerate(routes + [[]] * (vehicles - len(routes))):
-        order += [n - 1 + k, *(place - 1 for place in route), n - 1 + vehicles + k]
-    return successors(order)
-
-
-def successors(order: list[int]) -> list[int]:
-    following = dict(zip(order, order[1:] + order[:1], strict=True))
-    return [following[node] for node in range(len(order))]
+UNSTATED = "=====UNSTATED====="
+"""What is printed for a problem that the peer cannot state."""
 
 
 def accumulate(model: Any, arcs: dict[tuple[int, int], Any], windows: list[tuple[int, int]], step: Any) -> list[Any]:
@@ -34,9 +23,11 @@ def accumulate(model: Any, arcs: dict[tuple[int, int], Any], windows: list[tuple
     return values
 
 
-def cpsat(instance: Instance, limit: float) -> Answer:
+def cpsat(instance: Instance, limit: float, stops_at_first: bool) -> Answer:
     from ortools.sat.python import cp_model
 
+    if instance.kind not in ("tsp", "tsptw", "sop", "cvrp", "side_constraints"):
+        raise Unstated
     data, model = instance.data, cp_model.CpModel()
     n, dist = data["n"], data["dist"]
     arcs = {(i, j): model.new_bool_var("") for i in range(n) for j in range(n) if i != j}
@@ -64,6 +55,7 @@ def cpsat(instance: Instance, limit: float) -> Answer:
     solver.parameters.num_workers = 1
     solver.parameters.linearization_level = 2
     solver.parameters.max_time_in_seconds = limit
+    solver.parameters.stop_after_first_solution = stops_at_first
     status = solver.solve(model)
     statistics = {"solveTime": solver.wall_time, "nodes": solver.num_branches}
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
@@ -73,41 +65,47 @@ def cpsat(instance: Instance, limit: float) -> Answer:
     for route in routes:
         while following[route[-1]]:
             route.append(following[route[-1]])
-    succ = giant_tour(instance, routes) if instance.kind == "cvrp" else successors([0, *routes[0]])
+    succ = giant_tour(data, routes) if instance.kind == "cvrp" else successors([0, *routes[0]])
     return succ, status == cp_model.OPTIMAL, statistics
 
 
-def lkh(instance: Instance, _limit: float) -> Answer:
+def lkh(instance: Instance, _limit: float, _stops_at_first: bool) -> Answer:
     """One run with LKH's defaults; it has no time limit."""
     import elkai
 
+    if instance.kind != "tsp":
+        raise Unstated
     matrix, started = elkai.DistanceMatrix(instance.data["dist"]), time.perf_counter()
     return successors(matrix.solve_tsp(runs=1)[:-1]), False, {"solveTime": time.perf_counter() - started}
 
 
-def pyvrp(instance: Instance, limit: float) -> Answer:
-    import pyvrp
-    from pyvrp.stop import MaxRuntime
+def pyvrp(instance: Instance, limit: float, stops_at_first: bool) -> Answer:
+    import statements
 
-    data, model = instance.data, pyvrp.Model()
-    model.add_vehicle_type(data["vehicles"], capacity=data["capacity"])
-    places = [model.add_location(0, 0) for _ in data["demand"]]
-    model.add_depot(places[0])
-    for place, demand in zip(places[1:], data["demand"][1:], strict=True):
-        model.add_client(place, delivery=demand)
-    for a, row in zip(places, data["dist"], strict=True):
-        for b, distance in zip(places, row, strict=True):
-            model.add_edge(a, b, distance)
-    result = model.solve(MaxRuntime(limit), display=False)
-    routes = [[stop.idx + 1 for stop in route.schedule() if stop.is_client()] for route in result.best.routes()]
-    return giant_tour(instance, routes) if result.is_feasible() else None, False, {"solveTime": result.runtime}
+    return statements.solve(instance, limit, stops_at_first)
 
 
 PEERS = {"cpsat": cpsat, "lkh": lkh, "pyvrp": pyvrp}
 
-if __name__ == "__main__":
-    tour, is_proved, measured = PEERS[sys.argv[1]](suites.load(sys.argv[2]), float(sys.argv[3]))
-    if tour is not None:
-        print(f"succ = [{', '.join(str(node + 1) for node in tour)}];\n----------" + "\n==========" * is_proved)
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("peer", choices=PEERS)
+    parser.add_argument("instance")
+    parser.add_argument("seconds", type=float)
+    parser.add_argument("--first", action="store_true", help="stop at the first solution")
+    arguments = parser.parse_args()
+    instance = suites.load(arguments.instance)
+    try:
+        succ, is_proved, measured = PEERS[arguments.peer](instance, arguments.seconds, arguments.first)
+    except Unstated:
+        print(UNSTATED)
+        return
+    if succ is not None:
+        print(f"succ = {[node + instance.first_node for node in succ]};\n----------" + "\n==========" * is_proved)
     for key, value in measured.items():
         print(f"%%%mzn-stat: {key}={value}")
+
+
+if __name__ == "__main__":
+    main()

@@ -69,9 +69,3 @@ def configuration_of(program: str) -> str:
     folder = CACHE / hashlib.sha256(Path(program).read_bytes()).hexdigest()[:20]
     subprocess.run([program, "register", "--dir", folder], check=True, capture_output=True)
     return str(folder / "wcircuit.msc")
-
-
-def flatten(solver: str, inputs: Sequence[Path], target: Path, patience: float = 900) -> Finished:
-    """Gecode gets the standard library and the portable predicates; its own library does not suit Debian's MiniZinc."""
-    library = ["-G", "std", "-I", str(ROOT / "mznlib" / "portable")] if solver == "gecode" else []
-    return run(["minizinc", "-c", "--solver", solver, *library, "--no-output-ozn", "--fzn", target, *inputs], patience)

@@ -7,10 +7,13 @@ import re
 from collections.abc import Callable
 from decimal import Decimal
 
+import rich_suite
 from instance import SHARED, Instance, Matrix
 
 Point = tuple[float, float]
 DECIMAL_SCALE = 10_000
+SOLOMON_SCALE = 10
+LILIM_SCALE = 100
 IN_DOUBLE_PRECISION = {"tsp/d657.tsp": 48913}
 """Optima that differ from the listed ones by how half-way distances round (see docs/files.md). LKH finds the same."""
 
@@ -22,14 +25,38 @@ def listed_values() -> dict[str, dict[str, str]]:
 
 
 def load(name: str) -> Instance:
+    folder = name.partition("/")[0]
+    if folder == "lilim":
+        return load_lilim(name)
+    if folder == "solomon":
+        return load_listed(name, "vrptw", SOLOMON_SCALE)
+    if folder == "x":
+        return load_listed(name, "cvrp", 1)
     text = (SHARED / "data" / name).read_text()
-    instance, scale = read_windows(name, text) if name.startswith("tsptw") else (read_tsplib(name, text), 1)
+    instance, scale = read_windows(name, text) if folder == "tsptw" else (read_tsplib(name, text), 1)
     listed = listed_values()[name]
     if listed["value"]:
         instance.best_known = IN_DOUBLE_PRECISION.get(name, float(listed["value"])) * scale
         instance.is_optimum_known = listed["status"] == "optimal"
         instance.tolerance = 0 if scale == 1 else 0.011 * scale
     return instance
+
+
+def load_listed(name: str, kind: str, scale: int) -> Instance:
+    """A file whose listed value is exact at the scale of `rich-data`."""
+    listed = listed_values()[name]
+    value = round(float(listed["value"]) * scale)
+    return Instance(name, kind, rich_suite.data_of(kind, name), value, listed["status"] == "optimal")
+
+
+def load_lilim(name: str) -> Instance:
+    """The published distance is in double precision, and the data cuts up to one unit off each leg."""
+    data = rich_suite.data_of("pickup_delivery", name)
+    with (SHARED / "data" / "lilim" / "vehicles.csv").open() as file:
+        listed = next(row for row in csv.DictReader(file) if f"lilim/{row['file']}" == name)
+    vehicles = int(listed["vehicles"])
+    value = vehicles * data["price"] + round(float(listed["distance"]) * LILIM_SCALE)
+    return Instance(name, "pickup_delivery", data, value, tolerance=data["n"] + vehicles)
 
 
 def read_windows(name: str, text: str) -> tuple[Instance, int]:

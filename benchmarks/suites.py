@@ -1,7 +1,11 @@
 """Turns the name of a suite into the names of its instances."""
 
+import fnmatch
+
 import generated
 import public
+import rich_suite
+import unseen_suite
 from instance import SHARED, Instance
 
 
@@ -33,6 +37,8 @@ FROM_PAPERS = {
     "ducomman": tsplib("br17 ftv33 ftv35 ftv38 ftv44 ftv47 ry48p ft53 ftv55 ftv64 ft70 ftv70 kro124p", "atsp"),
     "coste": tsplib("gr21 gr24 fri26 bays29 dantzig42 swiss42 gr48 hk48 berlin52"),
 }
+WHOLE_FOLDERS = {"solomon": "solomon/*.txt", "lilim": "lilim/*.txt", "x": "x/*.vrp"}
+WITH_FAMILIES = {"rich": rich_suite.names, "unseen": unseen_suite.names}
 STAND_INS = {
     "tsp-small": "generated-small",
     "tsp-medium": "generated-medium",
@@ -44,7 +50,7 @@ STAND_INS = {
 
 
 def names(suite: str) -> list[str]:
-    """A suite is a list's name, a generated instance's name, or a pattern for files in the shared data."""
+    """A suite is a list's name, `LIST:FAMILY`, an instance's name, or a pattern for files in the shared data."""
     if suite in GENERATED:
         return GENERATED[suite]
     if suite.split("-")[0] in generated.FAMILIES:
@@ -56,12 +62,28 @@ def names(suite: str) -> list[str]:
         return GENERATED[STAND_INS[suite]]
     if (listing := SHARED / "suites" / f"{suite}.txt").exists():
         return listing.read_text().split()
-    data = SHARED / "data"
-    found = FROM_PAPERS.get(suite) or sorted(str(path.relative_to(data)) for path in data.glob(suite) if path.is_file())
+    found = FROM_PAPERS.get(suite) or of_families(suite) or in_shared_data(WHOLE_FOLDERS.get(suite, suite))
     if not found:
         raise SystemExit(f"no suite or instance is called {suite}")
     return found
 
 
+def of_families(suite: str) -> list[str]:
+    """The instances that `rich`, `rich:vrptw` or `vrptw:solomon/R1*` stand for, and likewise of `unseen`."""
+    head, _, family = suite.partition(":")
+    if head in WITH_FAMILIES:
+        return fnmatch.filter(WITH_FAMILIES[head](), f"{family or '*'}:*")
+    return fnmatch.filter([name for listed in WITH_FAMILIES.values() for name in listed()], suite) if family else []
+
+
+def in_shared_data(pattern: str) -> list[str]:
+    data = SHARED / "data"
+    return sorted(
+        str(path.relative_to(data)) for path in data.glob(pattern) if path.is_file() and path.suffix != ".csv"
+    )
+
+
 def load(name: str) -> Instance:
+    if ":" in name:
+        return unseen_suite.load(name) if name in unseen_suite.names() else rich_suite.load(name)
     return public.load(name) if "/" in name else generated.load(name)
