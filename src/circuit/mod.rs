@@ -35,4 +35,6 @@ pub use posted::{PostedCircuit, unused_branching, unused_flags};
 pub use resources::ResourceVars;
 pub use settings::{Blame, CycleCheck, Rounds, Settings};
 pub use successors::Successors;
-pub use task::RootTask;
+#[cfg(test)]
+pub use task::Findings;
+pub use task::{Proposal, RootTask};

@@ -3,11 +3,21 @@
 
 use crate::engine::{Atom, State};
 use crate::heuristics::Effort;
+use crate::model::VarId;
+
+/// Routes to try. They go through the engine like any other assignment.
+#[derive(Default)]
+pub struct Proposal {
+    pub arcs: Vec<Atom>,
+    /// Of the model's variables: values that probably go with those arcs.
+    pub values: Vec<(VarId, i64)>,
+    /// If the arcs fail: the routes alone, with their vehicles left to the engine.
+    pub outline: Option<Vec<Atom>>,
+}
 
 #[derive(Default)]
 pub struct Findings {
-    /// Arcs to try together. They go through the engine like any other assignment.
-    pub proposal: Option<Vec<Atom>>,
+    pub proposal: Option<Proposal>,
     /// It found routes, but they break a rule of the problem.
     pub is_refused: bool,
     /// Atoms that hold in every solution within the root's domains.
@@ -28,6 +38,9 @@ pub trait RootTask {
     fn proves(&self) -> bool {
         false
     }
+
+    /// Its last findings led to no better solution.
+    fn note_refusal(&mut self) {}
 
     /// Works for about `budget` steps. `incumbent` has a value for each variable.
     fn work(&mut self, state: &State, incumbent: Option<&[i64]>, budget: u64) -> Findings;

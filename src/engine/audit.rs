@@ -17,6 +17,7 @@ pub(super) fn check_rules(state: &State, roster: &Roster, start: u32, propagator
     if state.witnesses.is_empty() {
         return;
     }
+    let walked = state.walked.get();
     let propagator = &roster.propagators[propagator as usize];
     for entry in state.trail[start as usize..]
         .iter()
@@ -40,6 +41,7 @@ pub(super) fn check_rules(state: &State, roster: &Roster, start: u32, propagator
             }
         }
     }
+    state.walked.set(walked);
 }
 
 pub(super) fn check_nogood(state: &State, atoms: &[Atom], source: &str) {
@@ -65,10 +67,13 @@ pub(super) fn check_step(
     if state.witnesses.is_empty() || state.level() == 0 {
         return;
     }
+    // The audit must not count as work, which would change the search.
+    let walked = state.walked.get();
     (start..state.now()).for_each(|position| check_entry(state, roster, position, source));
     if outcome.is_err() {
         check_failure(state, roster, source);
     }
+    state.walked.set(walked);
 }
 
 /// A bound is also checked in the weakest form in which it can be needed.

@@ -1,5 +1,7 @@
 //! The current domains, and the trail from which their past can be read.
 
+use std::cell::Cell;
+
 use super::atom::{Atom, Op, Signed, Var};
 use super::holes::Holes;
 use super::integers::Interval;
@@ -47,6 +49,8 @@ pub struct Domains {
     pub(super) holes: Vec<Holes>,
     pub(super) root_bounds: Vec<Interval>,
     pub(super) trail: Vec<Entry>,
+    /// The entries that have been passed in search of a bound. After a climb, that is most of the work.
+    pub(super) walked: Cell<u64>,
 }
 
 impl Domains {
@@ -62,6 +66,7 @@ impl Domains {
             holes: Vec::new(),
             root_bounds: Vec::new(),
             trail: vec![root],
+            walked: Cell::new(0),
         }
     }
 
@@ -262,18 +267,21 @@ impl Domains {
         }
         // Walk back to the first entry whose bound was strong enough.
         let before = |position: u32| &self.trail[position as usize].before;
-        let mut position = slot.fixed_at;
+        let (mut position, mut walked) = (slot.fixed_at, self.walked.get());
         if atom.op == Op::Ge {
             position = slot.bounds.min_at;
             while position != 0 && before(position).min >= atom.value {
                 position = before(position).min_at;
+                walked += 1;
             }
         } else if atom.op == Op::Le {
             position = slot.bounds.max_at;
             while position != 0 && before(position).max <= atom.value {
                 position = before(position).max_at;
+                walked += 1;
             }
         }
+        self.walked.set(walked);
         Located { position, atom }
     }
 }

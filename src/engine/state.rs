@@ -16,6 +16,8 @@ use crate::model::IntSet;
 const STEPS_PER_CHANGE: u64 = 30;
 /// A conflict costs its analysis, which reads many reasons.
 const STEPS_PER_CONFLICT: u64 = 500;
+/// For an entry of the trail that is passed in search of a bound.
+const STEPS_PER_ENTRY: u64 = 2;
 
 /// The lengths of the stacks when a decision level was opened.
 #[derive(Clone, Copy)]
@@ -158,7 +160,10 @@ impl State {
     }
 
     pub fn work(&self) -> u64 {
-        self.spent + STEPS_PER_CHANGE * self.changes + STEPS_PER_CONFLICT * self.conflicts
+        self.spent
+            + STEPS_PER_ENTRY * self.domains.walked.get()
+            + STEPS_PER_CHANGE * self.changes
+            + STEPS_PER_CONFLICT * self.conflicts
     }
 
     pub fn conflicts(&self) -> u64 {

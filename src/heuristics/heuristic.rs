@@ -1,5 +1,6 @@
 //! What a heuristic is.
 
+use crate::model::VarId;
 use crate::relax::Solutions;
 use crate::routing::{Method, Problem};
 
@@ -29,12 +30,17 @@ pub struct Effort {
     pub head_start: u64,
     /// Its share from then on, where the search has 1.
     pub share: f64,
+    /// The steps for which its routes usually go on improving. For so long, it gets nearly all the
+    /// work where no proof is near.
+    pub stamina: u64,
 }
 
 /// What the search has learned since the heuristic started.
 pub struct News<'a> {
     /// The successors in the best solution, whoever found it.
     pub incumbent: Option<&'a [usize]>,
+    /// The routes that it last offered were no solution, or no better one.
+    pub was_refused: bool,
     /// Whether a better solution can still use an arc.
     pub allows_arc: &'a dyn Fn(usize, usize) -> bool,
     /// By cost: the most that a better solution can have.
@@ -56,6 +62,8 @@ impl News<'_> {
 pub struct Turn {
     /// A solution that it has not offered before.
     pub successors: Option<Vec<usize>>,
+    /// Values that go with them, and spare the engine a slow propagation along the tour.
+    pub values: Vec<(VarId, i64)>,
     pub work: u64,
     /// It has nothing more to try.
     pub is_finished: bool,

@@ -4,10 +4,12 @@
 //! To add one, implement `Method` and [`Heuristic`] in a file of its own, and name it in
 //! [`HEURISTICS`]. All that apply run side by side, and one that finds nothing gets less time.
 
+mod evaluation;
 mod greedy;
 mod guided_tours;
 mod heuristic;
 mod lin_kernighan;
+mod model_annealing;
 mod order;
 mod rotations;
 mod ruin_and_recreate;
@@ -24,6 +26,7 @@ pub const HEURISTICS: &[&dyn Heuristic] = &[
     &ruin_and_recreate::RuinAndRecreate,
     &guided_tours::GuidedTours,
     &rotations::HamiltonianCycles,
+    &model_annealing::ModelAnnealing,
 ];
 
 #[cfg(test)]

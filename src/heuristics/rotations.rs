@@ -69,6 +69,7 @@ impl Search for Rotations {
         Effort {
             head_start: 20_000 * self.place.len() as u64,
             share: 2.0,
+            stamina: 0,
         }
     }
 
@@ -81,6 +82,7 @@ impl Search for Rotations {
             successors_of(&order)
         });
         Turn {
+            values: Vec::new(),
             successors,
             work: budget,
             is_finished: news.incumbent.is_some(),

@@ -1,7 +1,9 @@
 use super::lin_kernighan::LinKernighan;
 use super::rotations::Rotations;
-use super::{Weights, greedy};
+use super::{HEURISTICS, News, Weights, greedy};
 use crate::graph::Adjacency;
+use crate::recognise::recognise;
+use crate::testing::combinations::any_combination;
 use crate::testing::{for_seeds, random_costs, tours};
 
 #[test]
@@ -62,4 +64,61 @@ fn rotations_find_a_planted_cycle() {
         order.sort_unstable();
         assert_eq!(order, Vec::from_iter(0..n as u32));
     });
+}
+
+/// The share of random models with any mix of rules on which the heuristic alone reaches the optimum.
+fn share_solved(name: &str, uses_recognisers: bool) -> f64 {
+    let heuristic = HEURISTICS.iter().find(|own| own.name() == name).unwrap();
+    let (mut solved, mut all) = (0.0, 0.0);
+    for seed in 0..200 {
+        let builder = any_combination(&mut fastrand::Rng::with_seed(seed));
+        let objectives = builder.objectives();
+        let Some(optimum) = objectives.values().min() else {
+            continue;
+        };
+        let recognised = recognise(&builder.model, uses_recognisers).unwrap();
+        let problem = &recognised.circuits[0].problem;
+        if !heuristic.applies(problem) {
+            continue;
+        }
+        let mut search = heuristic.start(problem, seed);
+        let (mut best, mut was_refused): (Option<Vec<usize>>, bool) = (None, false);
+        let value = |tour: &Option<Vec<usize>>| objectives.get(tour.as_ref()?);
+        for _ in 0..20 {
+            let news = News {
+                incumbent: best.as_deref(),
+                was_refused,
+                allows_arc: &|_, _| true,
+                limits: &[],
+                relaxed: Default::default(),
+            };
+            let offered = search.work(&news, 200_000).successors;
+            let is_better =
+                value(&offered).is_some_and(|new| value(&best).is_none_or(|old| new < old));
+            was_refused = offered.is_some() && !is_better;
+            if is_better {
+                best = offered;
+            }
+            // Huge costs are compared in double precision.
+            if value(&best).is_some_and(|best| best - optimum <= optimum.abs() >> 40) {
+                solved += 1.0;
+                break;
+            }
+        }
+        all += 1.0;
+    }
+    assert!(all > 100.0);
+    solved / all
+}
+
+#[test]
+fn ruin_and_recreate_solves_small_mixes_of_rules() {
+    let share = share_solved("ruin-and-recreate", true);
+    assert!(share > 0.9, "{share}");
+}
+
+#[test]
+fn annealing_solves_them_with_nothing_recognised() {
+    let share = share_solved("model-annealing", false);
+    assert!(share > 0.9, "{share}");
 }

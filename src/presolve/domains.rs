@@ -12,6 +12,12 @@ pub fn tighten(model: &mut Model) -> Option<()> {
         simplify(model, constraint);
         !absorb(model, constraint)
     });
+    for constraint in &constraints {
+        if let Constraint::Inverse { forward, backward } = constraint {
+            mirror_fixed(model, forward, backward);
+            mirror_fixed(model, backward, forward);
+        }
+    }
     // The successors come last, when those that are fixed are known.
     for circuit in constraints.iter().filter_map(Constraint::circuit) {
         restrict_successors(model, circuit);
@@ -30,6 +36,17 @@ fn simplify(model: &Model, constraint: &mut Constraint) {
         && model.fixed_value(literal.var) == Some(literal.positive.into())
     {
         *condition = Condition::Always;
+    }
+    // As an equation, a negation is read like any other definition.
+    if let Constraint::Linear(linear) = constraint
+        && let [(a, x), (b, y)] = linear.terms[..]
+        && (linear.relation, linear.rhs, linear.condition) == (Relation::Ne, 0, Condition::Always)
+        && matches!((a, b), (1, -1) | (-1, 1))
+        && [x, y]
+            .iter()
+            .all(|&var| model.domain(var).bounds() == Some((0, 1)))
+    {
+        *linear = Linear::new(vec![(1, x), (1, y)], Relation::Eq, 1);
     }
     if let Constraint::Element { cells, .. } | Constraint::Element2d { cells, .. } = constraint
         && let Cells::Vars(vars) = cells
@@ -85,11 +102,26 @@ fn absorb(model: &mut Model, constraint: &Constraint) -> bool {
     false
 }
 
+/// Each fixed variable of one side of an `inverse` fixes one of the other. A side has its variables,
+/// and its first index.
+fn mirror_fixed(model: &mut Model, side: &(Vec<VarId>, i64), other: &(Vec<VarId>, i64)) {
+    for (at, &var) in side.0.iter().enumerate() {
+        let position = model
+            .fixed_value(var)
+            .and_then(|value| usize::try_from(value.checked_sub(other.1)?).ok());
+        if let Some(&mirror) = position.and_then(|position| other.0.get(position)) {
+            let index = i128::from(side.1) + at as i128;
+            model.restrict(mirror, &IntSet::clamped(index, index));
+        }
+    }
+}
+
 fn positions(first: i64, len: usize) -> IntSet {
     IntSet::clamped(first.into(), i128::from(first) + len as i128 - 1)
 }
 
-fn unary(model: &Model, linear: &Linear) -> Option<(VarId, IntSet)> {
+/// The one open variable of a linear constraint, and the values with which it holds.
+pub fn unary(model: &Model, linear: &Linear) -> Option<(VarId, IntSet)> {
     let (mut rhs, mut open) = (linear.rhs, None);
     for &(weight, var) in linear.terms.iter().filter(|term| term.0 != 0) {
         match model.fixed_value(var) {

@@ -10,6 +10,7 @@ mod facts;
 mod predicates;
 mod reading;
 mod roles;
+mod whole;
 
 use crate::model::{Model, VarId};
 use crate::presolve::{Presolved, Usage, presolve, tighten};
@@ -37,6 +38,7 @@ pub fn recognise(original: &Model, uses_recognisers: bool) -> Option<Recognised>
         tighten(&mut model)?;
     }
     let stated = predicates::split(&mut model)?;
+    let as_stated = (!stated.is_empty()).then(|| model.constraints.clone());
     let mut survey = Survey::of(&model);
     let mut circuits = Vec::new();
     let mut predecessor_arrays: Vec<Vec<VarId>> = Vec::new();
@@ -51,6 +53,17 @@ pub fn recognise(original: &Model, uses_recognisers: bool) -> Option<Recognised>
             predecessor_arrays.extend(draft.functions.predecessors.clone());
         }
         circuits.push(draft.finish());
+    }
+    if let Some((first, others)) = circuits.split_first_mut()
+        && let Some(as_stated) = as_stated
+        && first.problem.needs_whole_model()
+        && others
+            .iter()
+            .all(|other| predecessor_arrays.contains(&other.variables.circuit.succ))
+    {
+        let mut whole = model.clone();
+        whole.constraints = as_stated;
+        first.problem.whole = Some(whole::prepare(whole, first).into());
     }
     let is_feasible = model
         .variables

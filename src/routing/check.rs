@@ -1,6 +1,9 @@
 //! What each part of a routing problem asks of a solution. It shares no code with the propagators.
 
-use super::{ArcRow, Extension, Layout, Problem, Resource, Window, order_from};
+use super::resource::{Place, Span};
+use super::{
+    ArcRow, Extension, Layout, Precedence, Problem, Relations, Resource, Window, order_from,
+};
 use crate::graph::ArcEnds;
 
 /// The nodes that one vehicle visits, in order, from its start if it has one.
@@ -52,6 +55,8 @@ impl Problem {
                     .all(|nodes| keeps_windows(resource, nodes, next)),
                 "a resource",
             )?;
+            let keeps_spans = |nodes: &Vec<usize>| keeps_spans(resource, nodes, next);
+            require(stretches.iter().all(keeps_spans), "a duration")?;
             require(self.keeps_precedences(index, &stretches), "a precedence")?;
         }
         self.check_vehicles(next, &self.routes(next, &cycles))?;
@@ -84,15 +89,22 @@ impl Problem {
                 }
             }
         }
-        let mut own = self
-            .relations
-            .precedences
-            .iter()
-            .filter(|pair| pair.resource == resource);
-        own.all(|pair| match (place[pair.first], place[pair.second]) {
-            (Some((one, first)), Some((other, second))) => one != other || first < second,
-            _ => true,
-        })
+        // The nodes from the second to the first, if they come in that order.
+        let against = |pair: &Precedence| match (place[pair.first], place[pair.second]) {
+            (Some((one, first)), Some((other, second))) if one == other && second <= first => {
+                (pair.resource == resource).then(|| &stretches[one][second..=first])
+            }
+            _ => None,
+        };
+        let steps = self.resources[resource].extension.least_steps();
+        let is_level = |nodes: &[usize]| nodes.windows(2).all(|arc| steps.at(arc[0], arc[1]) <= 0);
+        let Relations {
+            precedences,
+            weak_precedences,
+            ..
+        } = &self.relations;
+        precedences.iter().all(|pair| against(pair).is_none())
+            && weak_precedences.iter().filter_map(against).all(is_level)
     }
 
     fn routes(&self, next: &[usize], cycles: &[Vec<usize>]) -> Vec<Route> {
@@ -224,12 +236,40 @@ fn keeps_windows(resource: &Resource, nodes: &[usize], next: &[usize]) -> bool {
     })
 }
 
+/// Whether the spans from the first of the nodes are kept, if it is left as late as can be.
+fn keeps_spans(resource: &Resource, nodes: &[usize], next: &[usize]) -> bool {
+    let extension = &resource.extension;
+    let is_kept = |span: &&Span| {
+        let reaches_end = |&tail: &usize| match span.end {
+            Place::Node(end) => next[tail] == end && next[tail] != nodes[0],
+            Place::Finish => next[tail] == nodes[0],
+        };
+        let Some(last) = nodes.iter().position(reaches_end) else {
+            return true;
+        };
+        let mut time = i64::MAX;
+        for &tail in nodes[..=last].iter().rev() {
+            let arrival = time.min(resource.on_arrival(next[tail]).latest);
+            time = extension.latest_departure(tail, next[tail], arrival);
+        }
+        let departure = time.min(resource.windows[span.start].latest);
+        time = departure;
+        for &tail in &nodes[..=last] {
+            let arrival = extension.earliest_arrival(tail, next[tail], time);
+            time = arrival.max(resource.on_arrival(next[tail]).earliest);
+        }
+        time.saturating_sub(departure) <= span.most
+    };
+    let mut spans = resource.spans.iter().filter(|span| span.start == nodes[0]);
+    spans.all(|span| is_kept(&span))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::graph::ArcValues;
     use crate::routing::resource::{Exact, MayWait};
-    use crate::routing::{ArcTerm, Capacity, Cost, Depot, Fleet, Precedence, Role, Vehicle};
+    use crate::routing::{ArcTerm, Capacity, Cost, Depot, Fleet, Role, Vehicle};
     use crate::testing::graphs::complete_problem;
 
     /// Vehicle 0 serves 2 and then 3, vehicle 1 serves 4, and node 5 is left out.
@@ -335,6 +375,45 @@ mod tests {
                 });
             });
             assert_eq!(found, expected);
+        }
+    }
+
+    #[test]
+    fn a_weak_precedence_lets_nodes_swap_only_where_nothing_rises() {
+        for (step, expected) in [(0, Ok(())), (1, Err("a precedence"))] {
+            let found = verdict(|problem| {
+                let steps = ArcValues::from_fn(6, |_, head| if head < 2 { -99 } else { step });
+                problem.resources.push(Resource::new(
+                    MayWait { steps },
+                    windows(Window::ANY),
+                    vec![0, 1],
+                ));
+                problem.relations.weak_precedences.push(Precedence {
+                    first: 3,
+                    second: 2,
+                    resource: 0,
+                });
+            });
+            assert_eq!(found, expected);
+        }
+    }
+
+    /// Node 3 opens at 9, and the vehicle can leave as late as 3.
+    #[test]
+    fn a_span_counts_from_the_latest_departure() {
+        for (most, expected) in [(6, Ok(())), (5, Err("a duration"))] {
+            let mut windows = windows(Window::new(9, 9));
+            windows[0] = Window::new(0, 3);
+            let mut resource = Resource::new(MayWait { steps: steps() }, windows, vec![0, 1]);
+            resource.spans.push(Span {
+                start: 0,
+                end: Place::Node(3),
+                most,
+            });
+            assert_eq!(
+                verdict(|problem| problem.resources.push(resource)),
+                expected
+            );
         }
     }
 

@@ -69,6 +69,15 @@ impl RoutedCircuit {
                     .map(|_| "a finishing time to minimise".into()),
             );
         }
+        let spans = problem
+            .resources
+            .iter()
+            .map(|resource| resource.spans.len());
+        parts.extend(counted(
+            spans.sum(),
+            "limit on a duration",
+            "limits on durations",
+        ));
         if !problem.relations.precedences.is_empty() {
             parts.push(format!(
                 "{} precedences",

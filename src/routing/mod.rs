@@ -15,6 +15,7 @@ mod relations;
 pub mod resource;
 pub mod tour_windows;
 mod variables;
+mod whole;
 
 pub use arc_set::ArcSet;
 pub use cost::{Cost, Objective, Role};
@@ -25,6 +26,7 @@ pub use relations::{ArcRow, ArcTerm, Precedence, Relations};
 pub use resource::{Extension, Resource, Window};
 pub use tour_windows::TourWindows;
 pub use variables::{ResourceVariables, RoutedCircuit, Variables};
+pub use whole::WholeModel;
 
 /// The successor of each node, for a cycle given as its nodes in order.
 pub fn successors_of(order: &[u32]) -> Vec<usize> {

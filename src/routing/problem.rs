@@ -32,6 +32,8 @@ pub struct Problem {
     /// The indices of the model's constraints that the parts above do not capture, as far as
     /// recognition can tell. It steers the effort; whatever drops solutions needs its own proof.
     pub rest: Vec<usize>,
+    /// Present where it `needs_whole_model`, and the model has no other tour.
+    pub whole: Option<Arc<super::WholeModel>>,
     /// What follows from the clock for the order of the nodes. That takes cubic time, so it is
     /// worked out once, when the problem is narrowed to the root of the search.
     pub tour_windows: Option<Arc<TourWindows>>,
@@ -51,6 +53,7 @@ impl Problem {
             relations: Relations::default(),
             objective: Objective::Sum,
             rest: Vec::new(),
+            whole: None,
             tour_windows: None,
         }
     }
@@ -197,6 +200,17 @@ impl Problem {
             || !self.groups.is_empty()
             || has_relations
             || self.has_side_resources()
+    }
+
+    /// Whether it has rules that the heuristics see only by evaluating the model.
+    pub fn needs_whole_model(&self) -> bool {
+        let is_giant_tour = self.fleet.depot_copies().is_some();
+        let has_rules_on_arcs =
+            !self.relations.rows.is_empty() || !self.relations.exclusions.is_empty();
+        let has_budgets = is_giant_tour && self.budgets().next().is_some();
+        // The evaluation follows one circuit.
+        self.fleet.tour_lengths().is_none()
+            && (!self.rest.is_empty() || has_rules_on_arcs || has_budgets)
     }
 
     fn has_side_resources(&self) -> bool {

@@ -5,6 +5,8 @@ use crate::graph::ArcEnds;
 #[derive(Clone, Debug, Default)]
 pub struct Relations {
     pub precedences: Vec<Precedence>,
+    /// The same, but for two nodes between which the resource need not rise: those may swap.
+    pub weak_precedences: Vec<Precedence>,
     /// Pairs of nodes that one vehicle serves, if both are visited.
     pub same_vehicle: Vec<[usize; 2]>,
     /// Pairs of nodes that are not on one route.

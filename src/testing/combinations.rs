@@ -365,6 +365,13 @@ impl<'a> Draw<'a> {
     }
 }
 
+/// A model with any mix of parts, which minimises its objective.
+pub fn any_combination(rng: &mut Rng) -> Builder {
+    let (mut builder, objective) = Draw::new(rng).finish();
+    builder.optimise(objective, false);
+    builder
+}
+
 const PARTS: usize = 18;
 
 /// The parts that were recognised.
@@ -436,8 +443,7 @@ fn any_combination_of_parts_agrees_with_brute_force() {
 fn each_part_is_recognised_together_with_the_others() {
     let together: RefCell<BTreeMap<[&str; 2], usize>> = RefCell::default();
     for seed in 0..1_500 {
-        let (mut builder, objective) = Draw::new(&mut Rng::with_seed(seed)).finish();
-        builder.optimise(objective, false);
+        let builder = any_combination(&mut Rng::with_seed(seed));
         let found = recognise(&builder.model, true)
             .map_or(Vec::new(), |found| parts(&found.circuits[0].problem));
         for pair in found

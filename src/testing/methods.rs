@@ -289,7 +289,7 @@ impl Bench {
         for mut task in circuit.take_tasks() {
             for _ in 0..TURNS {
                 let findings = task.work(&engine.state, None, WORK_PER_TURN);
-                last = findings.proposal.or(last);
+                last = findings.proposal.map(|proposal| proposal.arcs).or(last);
                 findings
                     .facts
                     .into_iter()

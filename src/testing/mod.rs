@@ -5,7 +5,7 @@
 //! `WCIRCUIT_TEST_SEED` names the first seed.
 
 mod builtins;
-mod combinations;
+pub mod combinations;
 mod costs;
 mod durations;
 mod general;

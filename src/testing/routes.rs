@@ -1,5 +1,6 @@
 //! Builds routing models in the shapes that the compiler leaves, together with all their solutions.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use fastrand::Rng;
@@ -264,6 +265,19 @@ impl Builder {
     }
 
     /// Holds a variable to what about half of the solutions so far meet.
+    /// The objective of each tour that is a solution.
+    pub fn objectives(&self) -> HashMap<Vec<usize>, i64> {
+        let objective = self.model.objective.unwrap().var;
+        let entry = |values: Vec<i64>| {
+            let head = |var: &VarId| (values[var.index()] - self.circuit.first) as usize;
+            (
+                self.circuit.succ.iter().map(head).collect(),
+                values[objective.index()],
+            )
+        };
+        self.solutions().into_iter().map(entry).collect()
+    }
+
     pub fn limit(&mut self, var: VarId, rng: &mut Rng) {
         if let Some(solution) = rng.choice(self.solutions()) {
             let sign = if rng.usize(..4) == 0 { -1 } else { 1 };

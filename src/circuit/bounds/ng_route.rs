@@ -7,7 +7,7 @@ use std::rc::Rc;
 use super::Bound;
 use crate::circuit::attachment::Attachment;
 use crate::circuit::resources::Timetable;
-use crate::circuit::task::{Findings, RootTask};
+use crate::circuit::task::{Findings, Proposal, RootTask};
 use crate::engine::{Atom, Outcome, Signed, State};
 use crate::graph::ArcValues;
 use crate::heuristics::Effort;
@@ -257,7 +257,10 @@ impl DynamicProgram {
                 labelling.search(limit, self.width),
                 MAX_PARTIALS / n.max(MIN_LENGTHS),
             );
-            findings.proposal = found.tour.map(|tour| graph.atoms_of(&tour));
+            findings.proposal = found.tour.map(|tour| Proposal {
+                arcs: graph.atoms_of(&tour),
+                ..Proposal::default()
+            });
             findings.is_finished = found.is_complete || self.width >= widest;
             bound = bound.max(found.bound);
             self.width = (WIDENING * self.width).min(widest);
@@ -285,6 +288,7 @@ impl RootTask for DynamicProgram {
         Effort {
             head_start: 0,
             share: 2.0,
+            stamina: 0,
         }
     }
 

@@ -155,6 +155,7 @@ impl PostedCircuit {
                 totals: self.vars.totals.clone(),
                 leader: self.attached.leader.clone(),
                 orders_vehicles: self.orders_vehicles,
+                was_refused: false,
             }));
         }
         // A first solution comes before the tasks that prove bounds.

@@ -201,6 +201,7 @@ impl Search for Running {
             head_start: HEAD_START_PER_NODE
                 * (self.costs.len() * (1 + self.budgets.len()).pow(3)) as u64,
             share: SHARE,
+            stamina: 0,
         }
     }
 

@@ -1,16 +1,26 @@
-//! Routes for several vehicles, and tours through optional nodes, by ruin and recreate.
+//! Routes under any mix of the routing problem's rules, by ruin and recreate.
 
+mod partitioning;
+mod rules;
 mod search;
 
+use std::rc::Rc;
+
+use super::evaluation::Evaluator;
 use super::heuristic::MIN_NODES;
 use super::{Effort, Heuristic, News, Search, Turn};
-use crate::graph::ArcValues;
-use crate::routing::resource::MayWait;
-use crate::routing::{Cost, Depot, Layout, Method, Objective, Problem, Resource, Vehicle, Window};
-use search::{Plan, RouteSearch, Task};
+use crate::routing::{Depot, Method, Problem};
+use rules::{Request, Rules};
+use search::RouteSearch;
 
-/// The head start grows with the square of the nodes, up to this many.
+/// The head start is this many steps for the square of the customers, up to so many of those.
+const HEAD_START: u64 = 10_000;
 const NODES_FOR_FULL_HEAD_START: u64 = 100;
+const SHARE: f64 = 0.7;
+/// The steps for the cube of the customers: a few seconds for 50, and half a minute for 100.
+const STAMINA: u64 = 10_000;
+/// What it takes to lay the rules out anew.
+const SETUP_STEPS_PER_ARC: u64 = 20;
 
 pub struct RuinAndRecreate;
 
@@ -33,15 +43,16 @@ impl Method for RuinAndRecreate {
             && (vehicles == 1 || (vehicles > 1 && problem.fleet.depots().is_some()))
     }
 
-    /// One tour through all nodes has stronger heuristics, unless it has more resources than they
-    /// see.
+    /// One tour through all nodes has stronger heuristics, unless it has more than they see.
     fn is_default(&self, problem: &Problem) -> bool {
-        let clocks = problem
+        let has_value_costs = problem
             .resources
             .iter()
-            .filter(|resource| resource.finish.is_some())
-            .count();
-        !problem.is_one_whole_tour() || (clocks > 1 && problem.has_side_rules())
+            .any(|resource| resource.costs.len() > 2);
+        let has_side_resources = problem.resources.len() > usize::from(problem.clock.is_some())
+            && problem.has_side_rules()
+            && (!problem.costs.is_empty() || problem.rest.is_empty());
+        !problem.is_one_whole_tour() || has_value_costs || has_side_resources
     }
 }
 
@@ -51,175 +62,98 @@ impl Heuristic for RuinAndRecreate {
     }
 
     fn start(&self, problem: &Problem, seed: u64) -> Box<dyn Search> {
-        let n = problem.len();
-        let costs = problem
-            .costs
-            .first()
-            .map(|cost| &cost.values)
-            .or_else(|| problem.distances())
-            .expect("it applies");
-        let with_depot = |vehicle: &Vehicle| Vehicle {
-            depot: vehicle
-                .depot
-                .or_else(|| Some(Depot::at(dearest_to_leave_out(costs)))),
-            ..vehicle.clone()
-        };
-        let vehicles: Vec<Vehicle> = problem.fleet.vehicles.iter().map(with_depot).collect();
-        let depots: Vec<Depot> = vehicles
-            .iter()
-            .filter_map(|vehicle| vehicle.depot)
-            .collect();
-        let is_customer = |&node: &usize| {
-            depots
-                .iter()
-                .all(|depot| node != depot.start && node != depot.end)
-        };
-        let cost = |at: usize| {
-            if problem.arcs.has(at / n, at % n) {
-                costs.at(at / n, at % n) as f64
-            } else {
-                f64::INFINITY
-            }
-        };
-        let task = Task {
-            n,
-            costs: (0..n * n).map(cost).collect(),
-            customers: (0..n).filter(is_customer).map(|node| node as u32).collect(),
-            resources: resources(problem, &depots),
-            minimises_longest: problem.objective == Objective::LongestRoute,
-            depots,
-            vehicles,
-        };
-        // The arcs between one vehicle's end and the next one's start are fixed, and in no route.
-        let fixed = (0..n)
-            .map(|node| problem.arcs.heads(node).next().unwrap_or(node))
-            .collect();
-        Box::new(Running {
-            search: RouteSearch::new(task, seed),
-            fixed,
-            offered: Vec::new(),
-        })
+        Box::new(Running::new(problem.clone(), first_anchor(problem), seed))
     }
 }
 
-/// The node that gains most from a visit, to start a tour that has no depot.
-fn dearest_to_leave_out(costs: &ArcValues) -> usize {
-    let gain = |node: usize| {
-        i128::from(costs.at(node, node)) - i128::from(costs.leaving(node).min().unwrap_or(0))
+/// The node that gains most from a visit.
+fn first_anchor(problem: &Problem) -> usize {
+    let gain = |&node: &usize| {
+        let costs = problem.costs.first().map(|cost| &cost.values)?;
+        Some(i128::from(costs.at(node, node)) - i128::from(costs.leaving(node).min()?))
     };
-    (0..costs.len()).max_by_key(|&node| gain(node)).unwrap_or(0)
-}
-
-/// A limit on the sum of the steps along each closed tour, as a resource.
-fn limited_sum(steps: ArcValues, depots: &[Depot], limits: impl Iterator<Item = i64>) -> Resource {
-    let mut windows = vec![Window::ANY; steps.len()];
-    for (depot, limit) in depots.iter().zip(limits) {
-        windows[depot.start] = Window::new(0, limit);
-    }
-    Resource::new(
-        MayWait { steps },
-        windows,
-        depots.iter().map(|depot| depot.start).collect(),
-    )
-}
-
-/// A budget of one tour. Each step is what a visit adds to leaving its node out.
-fn budget_resource(problem: &Problem, budget: &Cost, depots: &[Depot]) -> Resource {
-    let left_out = |node: usize| {
-        if problem.is_optional(node) {
-            budget.values.at(node, node)
-        } else {
-            0
-        }
-    };
-    let limit = (0..problem.len()).fold(budget.limit, |limit, node| {
-        limit.saturating_sub(left_out(node))
-    });
-    let steps = ArcValues::from_fn(problem.len(), |tail, head| {
-        budget.values.at(tail, head).saturating_sub(left_out(tail))
-    });
-    limited_sum(steps, depots, std::iter::once(limit))
-}
-
-/// What each route has to keep on its own. The limits on sums come first, since the search rations
-/// the first resource.
-fn resources(problem: &Problem, depots: &[Depot]) -> Vec<Resource> {
-    let mut resources = match &problem.fleet.layout {
-        Layout::GiantTour { .. } => return problem.resources.clone(),
-        Layout::OneTour => problem
-            .budgets()
-            .map(|budget| budget_resource(problem, budget, depots))
-            .collect(),
-        Layout::SeparateTours { lengths } => {
-            vec![limited_sum(
-                lengths.clone(),
-                depots,
-                problem
-                    .fleet
-                    .vehicles
-                    .iter()
-                    .map(|vehicle| vehicle.max_length),
-            )]
-        }
-    };
-    let starts_with_each_route =
-        |resource: &&Resource| depots.iter().all(|depot| resource.starts_at(depot.start));
-    resources.extend(
-        problem
-            .resources
-            .iter()
-            .filter(starts_with_each_route)
-            .cloned(),
-    );
-    resources
+    (0..problem.len()).max_by_key(gain).unwrap_or(0)
 }
 
 struct Running {
+    problem: Problem,
+    rules: Rc<Rules>,
     search: RouteSearch,
-    /// For each node, a successor to keep if the plan gives it none.
-    fixed: Vec<usize>,
-    offered: Vec<usize>,
+    /// The last incumbent that it has looked at.
+    taken_up: Vec<usize>,
+    random: fastrand::Rng,
 }
 
 impl Running {
-    fn successors(&self, plan: &Plan) -> Vec<usize> {
-        let mut successors = self.fixed.clone();
-        for &node in &plan.absent {
-            successors[node as usize] = node as usize;
+    fn new(problem: Problem, anchor: usize, seed: u64) -> Self {
+        let rules = Rc::new(Rules::new(&problem, anchor));
+        let mut random = fastrand::Rng::with_seed(seed);
+        Self {
+            search: RouteSearch::new(rules.clone(), Evaluator::of(&problem), random.u64(..)),
+            problem,
+            rules,
+            taken_up: Vec::new(),
+            random,
         }
-        for leg in plan.routes.iter().flat_map(|route| route.windows(2)) {
-            successors[leg[0] as usize] = leg[1] as usize;
-        }
-        successors
+    }
+
+    /// A tour that need not visit any particular node is held at one for a cycle, and then at
+    /// another of the incumbent's, so that every node can be given up in turn.
+    fn move_anchor(&mut self, incumbent: Option<&[usize]>) {
+        let is_visited = |&node: &usize| incumbent.is_none_or(|next| next[node] != node);
+        let visited: Vec<usize> = (0..self.problem.len()).filter(is_visited).collect();
+        let anchor = self.random.choice(visited).unwrap_or(0);
+        let moved = Self::new(self.problem.clone(), anchor, self.random.u64(..));
+        let earlier = std::mem::replace(self, moved);
+        self.search.succeed(earlier.search);
+    }
+
+    /// By vehicle. The search serves a request whole or not at all, so it leaves out a part of one.
+    fn customers(&self, successors: &[usize]) -> Vec<Vec<u32>> {
+        let rules = &self.rules;
+        let is_customer = |&node: &usize| rules.request_of[node] != u32::MAX;
+        let is_visited = |&node: &u32| successors[node as usize] != node as usize;
+        let is_whole = |&node: &usize| match &rules.requests[rules.request_of[node] as usize] {
+            Request::OneOf(_) => true,
+            request => request.nodes().iter().all(is_visited),
+        };
+        let route = |depot: &Depot| {
+            let next = |&node: &usize| Some(successors[node]);
+            let onward = std::iter::successors(next(&depot.start), next);
+            let customers = onward.take_while(is_customer).filter(is_whole);
+            customers.map(|node| node as u32).collect()
+        };
+        rules.depots.iter().map(route).collect()
     }
 }
 
 impl Search for Running {
     fn effort(&self) -> Effort {
+        let n = self.rules.customers.len() as u64;
         Effort {
-            head_start: 10_000
-                * (self.fixed.len() as u64)
-                    .min(NODES_FOR_FULL_HEAD_START)
-                    .pow(2),
-            share: 0.7,
+            head_start: HEAD_START * n.min(NODES_FOR_FULL_HEAD_START).pow(2),
+            share: SHARE,
+            stamina: STAMINA.saturating_mul(n.saturating_pow(3)),
         }
     }
 
-    fn work(&mut self, _news: &News, budget: u64) -> Turn {
-        let work = self.search.run(budget);
-        let successors = self
-            .search
-            .best
-            .as_ref()
-            .map(|plan| self.successors(plan))
-            .filter(|best| *best != self.offered);
-        if let Some(successors) = &successors {
-            self.offered.clone_from(successors);
+    fn work(&mut self, news: &News, budget: u64) -> Turn {
+        let mut work = 0;
+        if !self.rules.has_fixed_depot && self.search.cycles > 0 {
+            self.move_anchor(news.incumbent);
+            work += SETUP_STEPS_PER_ARC * (self.rules.n as u64).pow(2);
         }
+        if self.search.heed_model(news.was_refused) {
+            self.taken_up.clear();
+        }
+        if let Some(incumbent) = news.incumbent.filter(|&tour| tour != self.taken_up) {
+            self.taken_up = incumbent.to_vec();
+            self.search.take_up(&self.customers(incumbent));
+        }
+        work += self.search.run(budget);
         Turn {
-            successors,
             work,
-            ..Turn::default()
+            ..self.search.offer()
         }
     }
 }

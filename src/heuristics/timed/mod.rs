@@ -85,6 +85,7 @@ impl Search for Running {
         Effort {
             head_start: 100_000 * self.n as u64,
             share: 0.7,
+            stamina: 0,
         }
     }
 

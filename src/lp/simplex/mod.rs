@@ -23,7 +23,6 @@ pub struct Limits {
 }
 
 impl Limits {
-    #[cfg_attr(not(test), allow(dead_code, reason = "each relaxation sets its own"))]
     pub const NONE: Self = Self {
         cutoff: f64::INFINITY,
         max_pivots: usize::MAX,
@@ -116,7 +115,6 @@ impl Simplex {
         self.problem.bounds[column] = bounds;
     }
 
-    #[cfg_attr(not(test), allow(dead_code, reason = "no relaxation needs it yet"))]
     pub fn set_row_bounds(&mut self, row: usize, bounds: Bounds) {
         let variable = self.problem.variable_of_row(row);
         self.problem.bounds[variable] = bounds;
@@ -163,6 +161,10 @@ impl Simplex {
     /// The entries of a column, each row once and none of them zero.
     pub fn entries(&self, column: usize) -> &[Entry] {
         self.problem.column(column)
+    }
+
+    pub fn column_count(&self) -> usize {
+        self.problem.column_count()
     }
 
     pub fn bounds(&self, column: usize) -> Bounds {

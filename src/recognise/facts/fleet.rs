@@ -33,12 +33,8 @@ fn find(problem: &Problem) -> Option<Fleet> {
     let are_depots = |starts: &Vec<usize>| {
         starts.len() >= 2 && !starts.iter().any(|&start| problem.is_optional(start))
     };
-    let by_resource = problem
-        .resources
-        .iter()
-        .map(|resource| resource.starts.clone())
-        .find(are_depots);
-    let starts = by_resource
+    let starts = Some(common_starts(problem))
+        .filter(are_depots)
         .or_else(|| twin_starts(arcs, &problem.costs.first()?.values).filter(are_depots))?;
     // A vehicle's last node is the one whose fixed arc leads on to a start.
     let leads_to_start = |node: usize| {
@@ -57,6 +53,26 @@ fn find(problem: &Problem) -> Option<Fleet> {
         capacity,
         ..Fleet::new(Layout::GiantTour { is_depot }, vehicles)
     })
+}
+
+/// The required nodes at which the resources start. One resource may also start elsewhere: where a
+/// vehicle reloads, or at the customers that it does not concern.
+fn common_starts(problem: &Problem) -> Vec<usize> {
+    let required_starts = |resource: &Resource| -> Vec<usize> {
+        let starts = resource.starts.iter().copied();
+        starts
+            .filter(|&start| !problem.is_optional(start))
+            .collect()
+    };
+    let all = problem.resources.iter().rev().map(required_starts);
+    let most = all.max_by_key(Vec::len).unwrap_or_default();
+    let is_common = |&node: &usize| {
+        let is_reset =
+            |resource: &Resource| resource.starts_at(node) || resource.windows[node].width() == 0;
+        problem.resources.iter().all(is_reset)
+    };
+    let common: Vec<usize> = most.iter().copied().filter(is_common).collect();
+    if common.len() >= 2 { common } else { most }
 }
 
 /// Without a resource, the starts are the nodes that a fixed arc enters and that have the same

@@ -47,19 +47,23 @@ mod tests {
     use crate::recognise::recognise;
     use crate::testing::routes::Builder;
 
-    /// The groups that are found if this many of nodes 1, 2 and 4 are left out.
-    fn groups(left_out: i64) -> Vec<Vec<usize>> {
+    /// The groups that are found if this many of the nodes are left out.
+    fn groups(nodes: &[usize], left_out: i64) -> Vec<Vec<usize>> {
         let mut builder = Builder::new(6, true, 0.0, &mut fastrand::Rng::with_seed(0));
         builder.post(Constraint::Circuit(builder.circuit.clone()));
-        let loops = [1, 2, 4].map(|node| (1, builder.uses(node, node).var));
-        builder.linear(loops.into(), Relation::Eq, left_out);
+        let loops = nodes
+            .iter()
+            .map(|&node| (1, builder.uses(node, node).var))
+            .collect();
+        builder.linear(loops, Relation::Eq, left_out);
         let mut recognised = recognise(&builder.model, true).unwrap();
         recognised.circuits.remove(0).problem.groups
     }
 
     #[test]
     fn only_a_sum_that_leaves_one_visit_is_a_group() {
-        assert_eq!(groups(2), [[1, 2, 4]]);
-        assert!(groups(1).is_empty());
+        assert_eq!(groups(&[1, 2, 4], 2), [[1, 2, 4]]);
+        assert_eq!(groups(&[1, 3], 1), [[1, 3]]);
+        assert!(groups(&[1, 2, 4], 1).is_empty());
     }
 }

@@ -10,6 +10,7 @@ mod groups;
 mod precedences;
 mod resources;
 mod rows;
+mod spans;
 mod sums;
 mod symmetry;
 mod value_costs;
@@ -39,6 +40,7 @@ const RECOGNISERS: &[&dyn Recogniser] = &[
     &resources::Resources,
     &precedences::Precedences,
     &value_costs::ValueCosts,
+    &spans::Spans,
     &exclusions::Exclusions,
     &groups::Groups,
     &bounded_legs::BoundedLegs,

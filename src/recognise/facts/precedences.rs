@@ -22,10 +22,12 @@ impl Recogniser for Precedences {
         for resource in 0..draft.problem.resources.len() {
             find(draft, resource);
         }
-        let precedences = &mut draft.problem.relations.precedences;
-        precedences.sort_unstable();
-        precedences.dedup();
-        !precedences.is_empty()
+        let relations = &mut draft.problem.relations;
+        for pairs in [&mut relations.precedences, &mut relations.weak_precedences] {
+            pairs.sort_unstable();
+            pairs.dedup();
+        }
+        !relations.precedences.is_empty() || !relations.weak_precedences.is_empty()
     }
 }
 
@@ -40,18 +42,23 @@ fn find(draft: &mut Draft, index: usize) {
     let values = &draft.variables.resources[index].values;
     let customers = || (0..values.len()).filter(|&node| !resource.starts_at(node));
     let node_of: HashMap<VarId, usize> = customers().map(|node| (values[node].var, node)).collect();
-    let (mut pairs, mut captured) = (Vec::new(), Vec::new());
+    let (mut pairs, mut weak_pairs, mut captured) = (Vec::new(), Vec::new(), Vec::new());
     for constraint in customers().flat_map(|node| draft.usage().of_var(values[node].var)) {
         match &draft.model.constraints[constraint] {
-            Constraint::Linear(linear) if linear.rhs < 0 || (linear.rhs == 0 && least_step > 0) => {
+            Constraint::Linear(linear) if linear.rhs <= 0 => {
                 let Some((first, second)) = compared_nodes(linear, values, &node_of) else {
                     continue;
                 };
-                pairs.push(Precedence {
+                let pair = Precedence {
                     first,
                     second,
                     resource: index,
-                });
+                };
+                if linear.rhs == 0 && least_step == 0 {
+                    weak_pairs.push(pair);
+                    continue;
+                }
+                pairs.push(pair);
                 if linear.relation == Relation::Le && linear.rhs >= -1 {
                     captured.push(constraint);
                 }
@@ -62,6 +69,7 @@ fn find(draft: &mut Draft, index: usize) {
         }
     }
     draft.problem.relations.precedences.extend(pairs);
+    draft.problem.relations.weak_precedences.extend(weak_pairs);
     for constraint in captured {
         draft.is_captured[constraint] |= is_one_stretch;
     }

@@ -113,6 +113,17 @@ fn unequal_pair(constraint: &Constraint) -> Option<[VarId; 2]> {
             [(a, x), (b, y)] if a == -b && a != 0 => Some([x, y]),
             _ => None,
         },
+        // That is how presolving states it for two vehicles that are numbered from 0.
+        Constraint::Linear(Linear {
+            terms,
+            relation: Relation::Eq,
+            rhs: 1,
+            condition: Condition::Always,
+            ..
+        }) => match terms[..] {
+            [(1, x), (1, y)] => Some([x, y]),
+            _ => None,
+        },
         _ => None,
     }
 }

@@ -125,6 +125,11 @@ impl Separators {
         cuts
     }
 
+    /// Since they were last taken.
+    pub fn steps(&self) -> usize {
+        self.steps
+    }
+
     pub fn take_steps(&mut self) -> usize {
         std::mem::take(&mut self.steps)
     }

@@ -25,6 +25,15 @@ pub struct Resource {
     pub finish: Option<Window>,
     /// Together they make a convex, piecewise linear cost at each place.
     pub costs: Vec<Hinge>,
+    pub spans: Vec<Span>,
+}
+
+/// The value at `end` is at most `most` above that at `start`, which is one of the starts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Span {
+    pub start: usize,
+    pub end: Place,
+    pub most: i64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,6 +81,7 @@ impl Resource {
             starts,
             finish: None,
             costs: Vec::new(),
+            spans: Vec::new(),
         }
     }
 

@@ -46,7 +46,6 @@ impl Posted {
         if literal.positive { atom } else { !atom }
     }
 
-    #[cfg(test)]
     pub fn equals(&self, id: VarId, value: i64) -> Atom {
         match self.homes[id.index()] {
             Home::Var(var) => var.is(value),

@@ -15,11 +15,11 @@ use std::sync::Arc;
 use super::branching::{Branchers, Style};
 use super::episode::{End, Episode, Start};
 use super::post::Posted;
-use super::root_tasks::{Proposal, RootTasks};
+use super::root_tasks::RootTasks;
 use super::shared::{Incumbent, SharedSearch};
 use super::strategy::Strategy;
 use super::{Options, Statistics};
-use crate::circuit::PostedCircuit;
+use crate::circuit::{PostedCircuit, Proposal};
 use crate::engine::{Atom, Conflict, Engine, Priority, Signed, Var};
 use crate::recognise::Recognised;
 
@@ -68,6 +68,8 @@ pub struct Worker<'a> {
     statistics: Statistics,
     reported_at: u64,
     arcs_before: usize,
+    /// The nodes of all circuits, without their depots.
+    visits: usize,
 }
 
 impl<'a> Worker<'a> {
@@ -141,7 +143,8 @@ impl<'a> Worker<'a> {
         if self.options.threads > 1 {
             self.serve_provers()?;
         }
-        self.tasks.start_sharing(&self.engine.state);
+        let has_bound = self.circuits.iter().any(PostedCircuit::has_leader);
+        self.tasks.start_sharing(&self.engine.state, has_bound);
         loop {
             self.engine.wake(Priority::Bound);
             self.settle(Priority::Last)?;
@@ -187,16 +190,8 @@ impl<'a> Worker<'a> {
 
     /// Returns to the root, tries what the tasks propose, and propagates all that is known.
     fn settle(&mut self, lowest: Priority) -> Result<(), Halt> {
-        while let Some(Proposal { task, arcs }) = self.tasks.proposals.pop() {
-            let source = self.tasks.title(task);
-            let is_accepted =
-                self.try_proposal(source, Start::Assume(arcs.clone()), Style::Annotated)?;
-            self.tasks.record(task, is_accepted);
-            // A tour that breaks a side constraint is still a good start: the engine keeps those of
-            // its arcs that fit.
-            if !is_accepted && self.shared.solutions() == 0 {
-                self.try_proposal(source, Start::Pin(arcs), Style::Path)?;
-            }
+        while let Some((task, proposal)) = self.tasks.proposals.pop() {
+            self.hand_over(task, proposal)?;
         }
         if let Some(arcs) = self.unpolished.take() {
             self.try_proposal(
@@ -210,6 +205,37 @@ impl<'a> Worker<'a> {
             .into_iter()
             .try_for_each(|fact| self.engine.require(fact))?;
         self.update_root(lowest)
+    }
+
+    /// Tries a proposal with ever fewer of its details.
+    fn hand_over(&mut self, task: usize, proposal: Proposal) -> Result<(), Halt> {
+        let Proposal {
+            arcs,
+            values,
+            outline,
+        } = proposal;
+        let (source, started_at) = (self.tasks.title(task), self.engine.state.work());
+        let atoms = values
+            .iter()
+            .map(|&(var, value)| self.posted.equals(var, value));
+        let detailed = (!values.is_empty()).then(|| atoms.chain(arcs.clone()).collect());
+        let mut is_accepted = false;
+        for attempt in [detailed, Some(arcs.clone()), outline]
+            .into_iter()
+            .flatten()
+        {
+            is_accepted = is_accepted
+                || self.try_proposal(source, Start::Assume(attempt), Style::Annotated)?;
+        }
+        self.tasks.record(task, is_accepted);
+        // A tour that breaks a side constraint is still a good start: the engine keeps those of its
+        // arcs that fit.
+        if !is_accepted && self.shared.solutions() == 0 {
+            self.try_proposal(source, Start::Pin(arcs), Style::Path)?;
+        }
+        self.tasks
+            .note_handover(task, self.engine.state.work() - started_at);
+        Ok(())
     }
 
     /// Says whether it led to a solution.
@@ -254,9 +280,15 @@ impl<'a> Worker<'a> {
                 .require(objective.at_most(i128::from(best.cost) - 1))?;
         }
         self.engine.propagate_up_to(lowest)?;
-        self.objective
-            .iter()
-            .for_each(|&objective| self.shared.raise_bound(self.engine.state.min(objective)));
+        if let Some(objective) = self.objective {
+            let bound = self.engine.state.min(objective);
+            self.shared.raise_bound(bound);
+            if let Some(best) = &self.incumbent {
+                let size = best.cost.unsigned_abs().max(bound.unsigned_abs());
+                let gap = best.cost.abs_diff(bound) as f64 / size.max(1) as f64;
+                self.tasks.note_gap(gap * self.visits as f64);
+            }
+        }
         Ok(())
     }
 }

@@ -122,7 +122,9 @@ impl<'a> Worker<'a> {
             .collect();
         tasks.retain(|task| !task.proves() || number + 1 == options.threads);
 
+        let customers = |circuit: &PostedCircuit| circuit.problem().customers().len();
         let mut worker = Self {
+            visits: circuits.iter().map(customers).sum(),
             number,
             recognised,
             options,

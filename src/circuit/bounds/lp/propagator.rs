@@ -16,6 +16,8 @@ use crate::relax::{Link, RelaxedLink, Solutions};
 const NEIGHBOURS: usize = 6;
 /// Rounds of cuts in one turn at the root, between which the heuristics get theirs.
 const ROUNDS_PER_TURN: usize = 10;
+/// A turn also ends when the search for cuts has taken this many steps.
+const SEPARATION_PER_TURN: usize = 50_000_000;
 /// A bound on the rounds at any node, whatever goes wrong numerically.
 const MAX_ROUNDS: usize = 500;
 /// Without a good tour the gap says little, so at most this share of the objective counts as gap.
@@ -173,7 +175,9 @@ impl LpBound {
                     (false, true) => Effort::Thorough,
                     (false, false) => Effort::Quick,
                 };
-                let is_turn_over = is_root && self.target.leads && rounds > ROUNDS_PER_TURN;
+                let is_turn_over = is_root
+                    && self.target.leads
+                    && (rounds > ROUNDS_PER_TURN || self.separators.steps() > SEPARATION_PER_TURN);
                 let may_cut = !is_turn_over && (is_whole || !progress.is_finished);
                 if may_cut && self.cut(lp, effort) {
                     continue;

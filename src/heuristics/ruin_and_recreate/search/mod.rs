@@ -1,184 +1,262 @@
-//! Ruin and recreate for several vehicles and optional nodes (slack induction by string removals,
-//! after Christiaens and Vanden Berghe), under simulated annealing in ever longer cycles.
+//! Ruin and recreate (slack induction by string removals, after Christiaens and Vanden Berghe),
+//! under simulated annealing in ever longer cycles. A plan may break its limits, at a price. After
+//! each cycle, the routes of all plans so far are recombined.
 
+mod best;
 mod cooling;
-mod profile;
+mod insertion;
+mod judge;
+mod pair_insertion;
+mod plan;
+mod prices;
 mod recreate;
+mod route;
+mod route_order;
 mod ruin;
+mod shape;
+mod splice;
 
-use crate::routing::{Depot, Resource, Vehicle};
-use cooling::Cycle;
-use profile::Profile;
-use recreate::least_step;
+use std::rc::Rc;
 
-/// A broken rule costs so many of the dearest arc, which is more than any one node can save.
-const PENALTY_IN_ARCS: f64 = 4.0;
-/// A ruin finds its few routes among the nearest customers.
-const MAX_NEIGHBOURS: usize = 100;
+use super::partitioning::Pool;
+use super::rules::Rules;
+use crate::heuristics::evaluation::Evaluator;
+use best::Best;
+use cooling::Cooling;
+use judge::Judge;
+use pair_insertion::Scratch;
+use plan::{Plan, Score};
+use prices::Prices;
+use shape::Shape;
+
 /// A plan that is better by less differs only by rounding.
-const MIN_GAIN: f64 = 1e-9;
-/// The typical cost of a leg changes slowly, so it is measured only once in so many iterations.
-const MEASURING_PERIOD: usize = 256;
-/// Where the longest route is the objective, the sum of all counts this much, so that the others
-/// stay short too.
-const SHARE_OF_SUM: f64 = 0.05;
-
-/// The part of a routing problem that this search sees.
-pub struct Task {
-    pub n: usize,
-    /// By `tail * n + head`; infinite for an arc that may not be used. A loop's is the cost of
-    /// leaving its node out.
-    pub costs: Vec<f64>,
-    pub vehicles: Vec<Vehicle>,
-    /// By vehicle.
-    pub depots: Vec<Depot>,
-    pub customers: Vec<u32>,
-    pub resources: Vec<Resource>,
-    pub minimises_longest: bool,
-}
-
-#[derive(Clone, Default)]
-pub struct Plan {
-    /// Each with its first and last node.
-    pub routes: Vec<Vec<u32>>,
-    pub absent: Vec<u32>,
-    cost: f64,
-    is_feasible: bool,
-}
+const MIN_GAIN: f64 = 1e-6;
+/// The temperature and the shape of the plan change slowly, so they are measured only this often.
+const MEASURING_PERIOD: u64 = 128;
+/// The share of the trials that begin with a splice, and that share where routes have so many stops.
+const SPLICING: f64 = 0.15;
+const SPLICING_ON_LONG_ROUTES: f64 = 0.6;
+const LONG_ROUTE: usize = 30;
+/// Where the first gauge is rationed, using it up costs this share of the prizes that it earns.
+const RATION_SHARE: f64 = 0.6;
+/// The random customers on each route of a fresh start.
+const FRESH_VISITS: usize = 2;
 
 pub struct RouteSearch {
-    task: Task,
-    /// What a broken rule costs.
-    penalty: f64,
-    /// For each node: the customers near it, itself first.
-    neighbours: Vec<Vec<u32>>,
-    current: Plan,
-    trial: Plan,
-    pub best: Option<Plan>,
-    /// Of the routes of the trial.
-    profiles: Vec<Profile>,
-    cycle: Cycle,
-    /// Of a leg of the current plan.
-    typical_cost: f64,
+    rules: Rc<Rules>,
+    plan: Plan,
+    /// Of the plan before the trial, and of the trial.
+    current: Score,
+    trial: Score,
+    best: Option<Best>,
+    prices: Prices,
+    cooling: Cooling,
+    /// Absent for one vehicle, and where the costs of the routes do not add up.
+    pool: Option<Pool>,
+    /// Present where the model has more than the routing problem says.
+    judge: Option<Judge>,
+    /// The judge rates every trial.
+    is_judged: bool,
+    iterations: u64,
+    pub cycles: u64,
+    /// The steps before the current call of `run`, and all that recombining has taken.
+    earlier_steps: u64,
+    recombining_steps: u64,
+    shape: Shape,
+    temperature: f64,
     random: fastrand::Rng,
-    steps: u64,
+    /// The chance of overlooking a place in this iteration.
+    blink: f64,
+    /// One idle vehicle of each class.
+    idle: Vec<usize>,
+    // Lists that are kept only for their memory.
+    candidates: Vec<usize>,
+    is_listed: Vec<bool>,
+    is_offered: Vec<bool>,
+    removed: Vec<u32>,
+    leaving: Vec<u32>,
+    scratch: Scratch,
 }
 
 impl RouteSearch {
-    pub fn new(mut task: Task, seed: u64) -> Self {
-        let n = task.n;
-        let usable = task.costs.iter().filter(|cost| cost.is_finite());
-        let penalty = PENALTY_IN_ARCS * usable.fold(1.0f64, |most, cost| most.max(cost.abs()));
-        for cost in &mut task.costs {
-            *cost = cost.min(penalty);
-        }
-        let has_options = task
-            .customers
-            .iter()
-            .any(|&node| task.costs[node as usize * (n + 1)] < penalty);
-        let neighbours_of = |a: usize| {
-            // Where nodes are optional, the costs may be prizes, and a budget says better what is
-            // near.
-            let apart = |b: usize| match task.resources.first().filter(|_| has_options) {
-                Some(resource) => least_step(resource, a, b).min(least_step(resource, b, a)),
-                None => task.costs[a * n + b].min(task.costs[b * n + a]),
-            };
-            let mut others = task.customers.clone();
-            others.sort_by(|&b, &c| {
-                (b as usize != a)
-                    .cmp(&(c as usize != a))
-                    .then(apart(b as usize).total_cmp(&apart(c as usize)))
-            });
-            others.truncate(MAX_NEIGHBOURS);
-            others
-        };
-        let neighbours = (0..n).map(neighbours_of).collect();
-        let current = Plan {
-            routes: task
-                .depots
-                .iter()
-                .map(|depot| vec![depot.start as u32, depot.end as u32])
-                .collect(),
-            absent: task.customers.clone(),
-            cost: f64::INFINITY,
-            is_feasible: false,
-        };
-        let profiles = vec![Profile::default(); task.vehicles.len()];
-        let cycle = Cycle::first(task.customers.len());
-        Self {
-            task,
-            penalty,
-            neighbours,
-            current,
-            trial: Plan::default(),
+    pub fn new(rules: Rc<Rules>, evaluator: Option<Evaluator>, seed: u64) -> Self {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let adds_up = rules.depots.len() > 1 && !rules.minimises_longest;
+        let mut search = Self {
+            plan: Plan::new(&rules),
+            current: Score::default(),
+            trial: Score::default(),
             best: None,
-            profiles,
-            cycle,
-            typical_cost: 0.0,
-            random: fastrand::Rng::with_seed(seed),
-            steps: 0,
-        }
-    }
-
-    /// Works for about `budget` steps, and returns how many it took.
-    pub fn run(&mut self, budget: u64) -> u64 {
-        while self.steps < budget {
-            self.trial.routes.clone_from(&self.current.routes);
-            self.trial.absent.clone_from(&self.current.absent);
-            self.ruin();
-            self.recreate();
-            self.evaluate_trial();
-            let is_better = |best: &Plan| self.trial.cost < best.cost - MIN_GAIN;
-            if self.trial.is_feasible && self.best.as_ref().is_none_or(is_better) {
-                self.best = Some(self.trial.clone());
-            }
-            // The logarithm is negative, so a trial that is a little worse may be taken too.
-            let temperature = self.cycle.temperature(self.typical_cost);
-            if self.trial.cost < self.current.cost - temperature * self.random.f64().ln() {
-                std::mem::swap(&mut self.current, &mut self.trial);
-            }
-            if self.cycle.iteration.is_multiple_of(MEASURING_PERIOD) {
-                self.typical_cost = self.mean_leg_cost();
-            }
-            self.cycle.advance();
-            self.steps += 100 + 10 * self.task.n as u64;
-        }
-        std::mem::take(&mut self.steps)
-    }
-
-    #[inline]
-    fn cost(&self, tail: u32, head: u32) -> f64 {
-        self.task.costs[tail as usize * self.task.n + head as usize]
-    }
-
-    fn is_optional(&self, node: u32) -> bool {
-        self.cost(node, node) < self.penalty
-    }
-
-    /// In the current plan, without the legs that are free or barred.
-    fn mean_leg_cost(&self) -> f64 {
-        let legs = self
-            .current
-            .routes
-            .iter()
-            .flat_map(|route| route.windows(2));
-        let costs = legs
-            .map(|pair| self.cost(pair[0], pair[1]).abs())
-            .filter(|&cost| cost > 0.0 && cost < self.penalty);
-        costs.clone().sum::<f64>() / costs.count().max(1) as f64
-    }
-
-    fn evaluate_trial(&mut self) {
-        let costs = || self.profiles.iter().map(|profile| profile.cost);
-        let driving = if self.task.minimises_longest {
-            costs().fold(f64::MIN, f64::max) + SHARE_OF_SUM * costs().sum::<f64>()
-        } else {
-            costs().sum()
+            prices: Prices::new(&vec![1.0; rules.limits.len()], rules.breach, rules.breach),
+            cooling: Cooling::new(rules.requests.len(), adds_up),
+            pool: adds_up.then(|| Pool::new(rules.n, &mut random)),
+            judge: evaluator.map(Judge::new),
+            is_judged: false,
+            iterations: 0,
+            earlier_steps: 0,
+            recombining_steps: 0,
+            temperature: 0.0,
+            cycles: 0,
+            shape: Shape::UNKNOWN,
+            random,
+            blink: insertion::BLINK,
+            idle: Vec::new(),
+            candidates: Vec::new(),
+            is_listed: (0..=rules.depots.len())
+                .map(|at| at == rules.depots.len())
+                .collect(),
+            is_offered: Vec::new(),
+            removed: Vec::new(),
+            leaving: Vec::new(),
+            scratch: Scratch::default(),
+            rules,
         };
-        let absent = &self.trial.absent;
-        let leaving_out: f64 = absent.iter().map(|&node| self.cost(node, node)).sum();
-        self.trial.cost = driving + leaving_out;
-        self.trial.is_feasible = self.profiles.iter().all(|profile| profile.is_feasible)
-            && absent.iter().all(|&node| self.is_optional(node));
+        // The first plan is built at the highest prices, so it is feasible if that is easy.
+        search.recreate(None);
+        search.adopt_plan();
+        search.measure();
+        let steps = shape::usual_steps(&search.rules, &search.plan);
+        search.prices = Prices::new(&steps, search.shape.typical_cost, search.rules.breach);
+        if search.rules.ration.is_some() {
+            search.plan.rate =
+                RATION_SHARE * search.shape.typical_cost / steps[search.rules.limits.loads.len()];
+            search.best = None;
+            search.go_to(&search.plan.customers());
+        }
+        search
+    }
+
+    /// Works for about `budget` steps, and returns how many it took. Without a fixed depot, it also
+    /// stops at the end of a cycle.
+    pub fn run(&mut self, budget: u64) -> u64 {
+        let cycles = self.cycles;
+        while self.plan.steps < budget && (self.cycles == cycles || self.rules.has_fixed_depot) {
+            self.iterate();
+            self.prices.follow(&self.current);
+            self.iterations += 1;
+            if self.iterations.is_multiple_of(MEASURING_PERIOD) {
+                if self.cooling.advance(MEASURING_PERIOD) {
+                    self.end_cycle();
+                }
+                self.measure();
+            }
+        }
+        self.earlier_steps += self.plan.steps;
+        std::mem::take(&mut self.plan.steps)
+    }
+
+    fn iterate(&mut self) {
+        self.plan.steps += 100;
+        let Some(&centre) = self.random.choice(&self.rules.customers) else {
+            return;
+        };
+        let has_long_routes = self.shape.mean_route_length >= LONG_ROUTE;
+        let splicing = if has_long_routes {
+            SPLICING_ON_LONG_ROUTES
+        } else {
+            SPLICING
+        };
+        let splices = self.random.f64() < splicing;
+        if splices {
+            self.splice(centre);
+        }
+        // On a long route, a splice is often good as it stands.
+        if !(splices && has_long_routes && self.random.bool()) {
+            self.ruin(centre);
+            self.recreate(Some(centre));
+        }
+        self.score_trial();
+        let prices = &self.prices.of_excess;
+        let rise = self.trial.priced(prices) - self.current.priced(prices);
+        self.prices.record(&self.trial);
+        // The logarithm is negative, so a trial that is a little worse may be kept too.
+        if rise < -self.temperature * self.random.f64().ln() {
+            self.keep_trial();
+        } else {
+            // A near miss may still have a route that is good in another plan.
+            if rise < self.shape.typical_cost {
+                self.store_routes();
+            }
+            self.plan.undo();
+        }
+    }
+
+    fn score_trial(&mut self) {
+        self.plan.score(&self.rules, &mut self.trial);
+        if let Some(judge) = &mut self.judge {
+            let (rules, routes) = (&self.rules, &self.plan.routes);
+            if self.is_judged {
+                let verdict = judge.rate(rules, routes);
+                self.trial.add_verdict(verdict, judge.scale(), rules.breach);
+            } else if self.trial.is_feasible() {
+                judge.compare(rules, routes, self.trial.cost - self.trial.tie_break);
+            }
+            self.plan.steps += judge.take_steps();
+        }
+        self.note_if_best();
+    }
+
+    fn keep_trial(&mut self) {
+        self.store_routes();
+        std::mem::swap(&mut self.current, &mut self.trial);
+        self.plan.keep();
+        if let Some(judge) = self.judge.as_mut().filter(|_| self.is_judged) {
+            judge.keep();
+        }
+    }
+
+    /// Goes on from the plan as it stands.
+    fn adopt_plan(&mut self) {
+        self.score_trial();
+        self.keep_trial();
+    }
+
+    fn go_to(&mut self, customers: &[Vec<u32>]) {
+        self.plan.set_customers(&self.rules, customers);
+        self.adopt_plan();
+    }
+
+    /// Goes on where an earlier search, with another depot, has left off.
+    pub fn succeed(&mut self, earlier: Self) {
+        (self.cooling, self.random) = (earlier.cooling, earlier.random);
+        if earlier.is_judged {
+            self.start_judging();
+        }
+    }
+
+    fn end_cycle(&mut self) {
+        self.cycles += 1;
+        let own = self.plan.customers();
+        self.recombine();
+        let starts_afresh =
+            self.rules.ration.is_some() || (self.pool.is_none() && self.random.bool());
+        match (self.cooling.explores, starts_afresh) {
+            (false, _) => self.return_to_best(),
+            (true, false) => self.go_to(&own),
+            (true, true) => self.start_afresh(),
+        }
+    }
+
+    /// No heat makes a route give up a rich region for a far one, or turn a long tour round. So each
+    /// vehicle is sent off anew toward some random customers.
+    fn start_afresh(&mut self) {
+        let rules = self.rules.clone();
+        let is_loose = |&node: &u32| {
+            let request = &rules.requests[rules.request_of[node as usize] as usize];
+            request.nodes().len() == 1 && !rules.is_restricted[node as usize]
+        };
+        let mut loose: Vec<u32> = rules.customers.iter().copied().filter(is_loose).collect();
+        self.random.shuffle(&mut loose);
+        let mut routes: Vec<Vec<u32>> = loose.chunks(FRESH_VISITS).map(<[u32]>::to_vec).collect();
+        routes.resize(rules.depots.len(), Vec::new());
+        self.plan.set_customers(&rules, &routes);
+        self.recreate(None);
+        self.adopt_plan();
+    }
+
+    fn measure(&mut self) {
+        self.shape.measure(&self.rules, &self.plan);
+        self.temperature = self.cooling.temperature() * self.shape.typical_cost;
+        self.plan.steps += 3 * self.rules.n as u64;
     }
 }

@@ -1,198 +1,251 @@
-//! Inserts the absent customers one by one, each at its cheapest place.
+//! Inserts the absent requests one by one, each at its cheapest place.
 
-use super::{RouteSearch, SHARE_OF_SUM};
-use crate::routing::{Depot, Extension, Resource};
+use super::RouteSearch;
+use super::insertion::{Offer, Scan};
+use crate::heuristics::ruin_and_recreate::rules::{Gauge, Request};
 
-/// The chance of overlooking a place to insert, which varies the result.
-const BLINK: f64 = 0.01;
-/// By up to this share, the rating of a node for a quota is off at random.
-const QUOTA_NOISE: f64 = 1.0;
+/// A node is offered to the routes of this many of its neighbours, and to idle vehicles.
+const NEAR_NEIGHBOURS: usize = 30;
+/// For this share of the nodes it is offered to all.
+const TRYING_ALL: f64 = 0.05;
+/// With no more vehicles than this, it is quicker to try them all.
+const FEW_VEHICLES: usize = 12;
 /// Optional nodes are offered in passes, at these multiples of the budget's rate. The first takes
 /// those that more than earn their share of the budget, and the last fills what is left of it.
 const RATE_FACTORS: [f64; 3] = [3.0, 1.0, 1e-3];
 
-/// Where a node can be inserted, and what that adds to the cost.
-struct Place {
-    extra: f64,
-    route: usize,
-    at: usize,
-}
-
-/// A node that would help to meet a quota.
-struct QuotaOffer {
-    cost_per_unit: f64,
-    /// Its index among the absent, and its place on the route.
-    index: usize,
-    at: usize,
-}
-
-#[inline]
-pub fn least_step(resource: &Resource, tail: usize, head: usize) -> f64 {
-    resource.extension.least_steps().at(tail, head) as f64
-}
+/// With more absent requests than this, only some are offered.
+const MAX_OFFERED: usize = 30;
+/// Under the judge, the chance of overlooking a place is drawn anew for each trial, up to this.
+const MAX_BLINK: f64 = 0.4;
 
 impl RouteSearch {
-    pub(super) fn recreate(&mut self) {
-        for index in 0..self.profiles.len() {
-            self.update_profile(index);
+    /// `centre` is that of the ruin, if there was one.
+    pub(super) fn recreate(&mut self, centre: Option<u32>) {
+        // Where the judge knows more, the cheapest place is often not the one that it wants.
+        if self.is_judged {
+            self.blink = MAX_BLINK * self.random.f64().powi(2);
         }
-        let mut absent = std::mem::take(&mut self.trial.absent);
+        let mut absent = std::mem::take(&mut self.plan.absent);
+        let served = self.rules.requests.len() - absent.len();
+        if let Some(centre) = centre.filter(|_| absent.len() > MAX_OFFERED) {
+            self.set_aside(&mut absent, centre);
+        }
         self.random.shuffle(&mut absent);
-        for number in 0..self.task.resources.len() {
-            if self.profiles.len() == 1 && self.allowance(&self.task.resources[number]) < 0.0 {
-                self.meet_quota(number, &mut absent);
-            }
-        }
         self.sort_for_insertion(&mut absent);
-        for rate in self.draw_rates(&absent) {
-            absent.retain(|&node| !self.try_insert(node, rate));
+        self.find_idle_vehicles();
+        match self.draw_rate(&absent, served) {
+            Some(rate) => {
+                for factor in RATE_FACTORS {
+                    absent.retain(|&request| !self.try_insert(request, factor * rate));
+                }
+            }
+            None => absent.retain(|&request| !self.try_insert(request, 0.0)),
         }
-        self.trial.absent = absent;
+        absent.append(&mut self.plan.absent);
+        self.plan.absent = absent;
     }
 
-    /// How much of the resource a route may use. It is negative for a quota.
-    fn allowance(&self, resource: &Resource) -> f64 {
-        let Depot { start, end } = self.task.depots[0];
-        resource.on_arrival(end).latest as f64 - resource.windows[start].earliest as f64
-    }
-
-    /// The resource that is rationed among the nodes: the first, unless that is a quota.
-    fn budget(&self) -> Option<&Resource> {
-        self.task
-            .resources
-            .first()
-            .filter(|resource| self.allowance(resource) >= 0.0)
+    /// Returns the optional requests to the plan's list, but for those that were just removed, and
+    /// those near the centre or near one other place.
+    fn set_aside(&mut self, absent: &mut Vec<u32>, centre: u32) {
+        let rules = &self.rules;
+        self.is_offered.clear();
+        self.is_offered.resize(rules.requests.len(), false);
+        let other = rules.customers[self.random.usize(..rules.customers.len())];
+        let near = |node: u32| rules.neighbours[node as usize].iter().take(MAX_OFFERED / 2);
+        for &node in near(centre).chain(near(other)).chain(&self.leaving) {
+            self.is_offered[rules.request_of[node as usize] as usize] = true;
+        }
+        let is_far = |&mut request: &mut u32| {
+            rules.is_optional(request) && !self.is_offered[request as usize]
+        };
+        self.plan.absent.extend(absent.extract_if(.., is_far));
     }
 
     /// The orders of insertion, and their shares, are those of the paper: at random, the largest
     /// first, the farthest first, the nearest first.
     fn sort_for_insertion(&mut self, absent: &mut [u32]) {
-        let draw = self.random.usize(..11);
-        let Depot { start, end } = self.task.depots[0];
-        let depot = start as u32;
-        let budget = self.budget();
-        let size = |node: u32| {
-            budget.map_or(0.0, |resource| {
-                least_step(resource, node as usize, end)
-                    + least_step(resource, start, node as usize)
-            })
+        let rules = &self.rules;
+        let node = |request: u32| rules.requests[request as usize].nodes()[0];
+        let size = |request: u32| {
+            let load = rules.limits.loads.first();
+            load.map_or(0.0, |load| load.demand[node(request) as usize] as f64)
         };
-        let key = |node: u32| match draw {
-            0..4 => 0.0,
-            4..8 => -size(node),
-            8..10 => -self.cost(depot, node) - self.cost(node, depot),
-            _ => self.cost(depot, node) + self.cost(node, depot),
-        };
-        absent.sort_by(|&a, &b| key(a).total_cmp(&key(b)));
+        let depot = rules.depots[0];
+        let distance = |request: u32| rules.cost(node(request), depot.end as u32);
+        match self.random.usize(..11) {
+            0..4 => {}
+            4..8 => absent.sort_by(|&a, &b| size(b).total_cmp(&size(a))),
+            8..10 => absent.sort_by(|&a, &b| distance(b).total_cmp(&distance(a))),
+            _ => absent.sort_by(|&a, &b| distance(a).total_cmp(&distance(b))),
+        }
+        self.plan.steps += 20 * absent.len() as u64;
     }
 
-    /// For each pass of insertions, the cost at which a unit of the budget is charged.
-    fn draw_rates(&mut self, absent: &[u32]) -> Vec<f64> {
-        let has_options = || absent.iter().any(|&node| self.is_optional(node));
-        let Some(budget) = self.budget().filter(|_| has_options()) else {
-            return vec![0.0];
-        };
+    /// Where optional nodes compete for the first gauge: a cost at which to charge a unit of it.
+    fn draw_rate(&mut self, absent: &[u32], served: usize) -> Option<f64> {
+        let rules = &self.rules;
+        let depot = rules.depots[0];
+        let allowance = |gauge: &Gauge| gauge.allowance(depot.start, depot.end);
+        let allowance = rules
+            .limits
+            .gauges
+            .first()
+            .map(allowance)
+            .filter(|&allowance| allowance >= 0.0)?;
+        if !absent.iter().any(|&request| rules.is_optional(request)) {
+            return None;
+        }
         // At most, the whole budget is worth about as much as the legs that are there.
-        let legs = self.task.customers.len() - absent.len() + 1;
-        let full_rate = self.typical_cost.max(1.0) * legs as f64 / self.allowance(budget).max(1.0);
-        let rate = full_rate * self.random.f64();
-        RATE_FACTORS.map(|factor| factor * rate).to_vec()
+        let legs = served + 1;
+        let full_rate = self.shape.typical_cost * legs as f64
+            / (allowance.max(1.0) * rules.depots.len() as f64);
+        Some(full_rate * self.random.f64())
     }
 
-    /// Inserts the node if that costs less than leaving it out, and says whether it did.
-    fn try_insert(&mut self, node: u32, rate: f64) -> bool {
-        match self.best_place(node, rate, None) {
-            Some(place) if place.extra < self.cost(node, node) => {
-                self.trial.routes[place.route].insert(place.at, node);
-                self.update_profile(place.route);
-                true
-            }
-            _ => false,
-        }
+    fn find_idle_vehicles(&mut self) {
+        let routes = &self.plan.routes;
+        let first_idle = |class: &Vec<usize>| {
+            class
+                .iter()
+                .copied()
+                .find(|&vehicle| routes[vehicle].is_idle())
+        };
+        self.idle.clear();
+        self.idle
+            .extend(self.rules.classes.iter().filter_map(first_idle));
+        self.plan.steps += routes.len() as u64;
     }
 
-    /// The first resource is charged at `rate`, and the limits of one may be `waived`.
-    fn best_place(&mut self, node: u32, rate: f64, waived: Option<usize>) -> Option<Place> {
-        let mut best = None;
-        let mut least = f64::INFINITY;
-        let longest = self
-            .profiles
-            .iter()
-            .map(|profile| profile.cost)
-            .fold(f64::MIN, f64::max);
-        for (index, (route, profile)) in self.trial.routes.iter().zip(&self.profiles).enumerate() {
-            if !self.task.vehicles[index].may_serve(node as usize) {
-                continue;
+    /// Lists the routes that are worth a look for the node, the nearest first.
+    fn list_vehicles(&mut self, node: u32) {
+        let routes = &self.plan.routes;
+        self.candidates.clear();
+        if routes.len() > FEW_VEHICLES {
+            // Without a branch, which could not be predicted. Absent nodes count as one more vehicle.
+            let neighbours = &self.rules.neighbours[node as usize];
+            let neighbours = &neighbours[..neighbours.len().min(NEAR_NEIGHBOURS)];
+            self.candidates.resize(neighbours.len(), 0);
+            let mut count = 0;
+            for &other in neighbours {
+                let spot = self.plan.spots[other as usize];
+                let vehicle = spot.map_or(routes.len(), |spot| spot.route as usize);
+                self.candidates[count] = vehicle;
+                count += usize::from(!std::mem::replace(&mut self.is_listed[vehicle], true));
             }
-            self.steps += 3 * route.len() as u64;
-            for (at, pair) in route.windows(2).enumerate() {
-                let (before, own, after) = (pair[0] as usize, node as usize, pair[1] as usize);
-                let mut extra = self.cost(pair[0], node) + self.cost(node, pair[1])
-                    - self.cost(pair[0], pair[1]);
-                if self.task.minimises_longest {
-                    extra = SHARE_OF_SUM * extra + (profile.cost + extra - longest).max(0.0);
-                }
-                if let Some(resource) = self.task.resources.first().filter(|_| rate > 0.0) {
-                    let step = |tail: usize, head: usize| least_step(resource, tail, head);
-                    extra += rate * (step(before, own) + step(own, after) - step(before, after));
-                }
-                let fits = |(number, resource): (usize, &Resource)| {
-                    let Resource {
-                        extension, windows, ..
-                    } = resource;
-                    let value = extension
-                        .earliest_arrival(before, own, profile.earliest[number][at])
-                        .max(windows[own].earliest);
-                    let is_in_time = || {
-                        extension.earliest_arrival(own, after, value)
-                            <= profile.latest[number][at + 1]
-                    };
-                    waived == Some(number) || (value <= windows[own].latest && is_in_time())
-                };
-                if extra < least
-                    && self.task.resources.iter().enumerate().all(fits)
-                    && self.random.f64() > BLINK
-                {
-                    least = extra;
-                    best = Some(Place {
-                        extra,
-                        route: index,
-                        at: at + 1,
-                    });
-                }
+            self.candidates.truncate(count);
+            for &vehicle in &self.candidates {
+                self.is_listed[vehicle] = false;
             }
+            self.plan.steps += neighbours.len() as u64;
         }
+        if self.candidates.is_empty() || self.random.f64() < TRYING_ALL {
+            self.candidates.clear();
+            self.candidates
+                .extend((0..routes.len()).filter(|&vehicle| !routes[vehicle].is_idle()));
+        }
+        self.candidates.extend(&self.idle);
+    }
+
+    /// The best offer below `most` that `look` finds on the listed routes.
+    fn best_offer(&mut self, most: f64, rate: f64, look: impl Fn(&mut Scan, usize)) -> Offer {
+        let mut scan = Scan {
+            rules: &self.rules,
+            plan: &self.plan,
+            prices: &self.prices.of_excess,
+            rate,
+            longest: self.rules.minimises_longest.then(|| self.plan.longest()),
+            blink: self.blink,
+            random: &mut self.random,
+            scratch: &mut self.scratch,
+            best: Offer::below(most),
+            steps: 20,
+        };
+        for &vehicle in &self.candidates {
+            look(&mut scan, vehicle);
+        }
+        let Scan { best, steps, .. } = scan;
+        self.plan.steps += steps as u64;
         best
     }
 
-    /// A least prize is a limit on a resource that falls with each visit. Inserts the nodes that do
-    /// most for it at least cost, until the one route meets it.
-    fn meet_quota(&mut self, number: usize, absent: &mut Vec<u32>) {
-        while self.profiles[0].earliest[number].last() > self.profiles[0].latest[number].last() {
-            let best = (0..absent.len())
-                .filter_map(|index| self.quota_offer(number, absent[index], index))
-                .min_by(|a, b| a.cost_per_unit.total_cmp(&b.cost_per_unit));
-            let Some(QuotaOffer { index, at, .. }) = best else {
-                return;
-            };
-            self.trial.routes[0].insert(at, absent.remove(index));
-            self.update_profile(0);
+    /// Says whether there was an offer.
+    fn accept(&mut self, offer: Offer, second: Option<u32>) -> bool {
+        let Some(vehicle) = offer.vehicle else {
+            return false;
+        };
+        let nodes = self.plan.edit(vehicle);
+        let was_idle = nodes.len() == 2;
+        if let Some(second) = second {
+            nodes.insert(offer.second_place, second);
+        }
+        nodes.insert(offer.place, offer.node);
+        self.plan.refresh(&self.rules, vehicle);
+        if was_idle {
+            self.find_idle_vehicles();
+        }
+        true
+    }
+
+    /// Says whether the request is now served. One that is optional has to pay for itself.
+    fn try_insert(&mut self, request: u32, rate: f64) -> bool {
+        let rules = self.rules.clone();
+        let most = if rules.is_optional(request) {
+            0.0
+        } else {
+            f64::INFINITY
+        };
+        let request = &rules.requests[request as usize];
+        self.list_vehicles(request.nodes()[0]);
+        match request {
+            &Request::Visit(node) => {
+                let offer = self.best_offer(most, rate, |scan, vehicle| scan.one(node, vehicle));
+                self.accept(offer, None)
+            }
+            Request::OneOf(nodes) => {
+                // Each on its own would return to the same member, so now and then one is drawn.
+                let drawn = self.random.usize(..2 * nodes.len());
+                let members = nodes
+                    .get(drawn..=drawn)
+                    .filter(|_| self.random.usize(..4) == 0)
+                    .unwrap_or(nodes);
+                let look = |scan: &mut Scan, vehicle: usize| {
+                    for &node in members {
+                        scan.one(node, vehicle);
+                    }
+                };
+                let offer = self.best_offer(most, rate, look);
+                self.accept(offer, None)
+            }
+            &Request::Pair(pair) => {
+                let offer = self.best_offer(most, rate, |scan, vehicle| scan.pair(pair, vehicle));
+                self.accept(offer, Some(pair[1]))
+            }
+            Request::Together(nodes) => self.insert_together(nodes, rate),
         }
     }
 
-    /// `None` if the node fits nowhere, or does nothing for the quota with this number.
-    fn quota_offer(&mut self, number: usize, node: u32, index: usize) -> Option<QuotaOffer> {
-        let Place { extra, at, .. } = self.best_place(node, 0.0, Some(number))?;
-        let resource = &self.task.resources[number];
-        let step = |tail: u32, head: u32| least_step(resource, tail as usize, head as usize);
-        let route = &self.trial.routes[0];
-        let (before, after) = (route[at - 1], route[at]);
-        let gain = step(before, after) - step(before, node) - step(node, after);
-        let noise = 1.0 + QUOTA_NOISE * self.random.f64();
-        (gain > 0.0).then(|| QuotaOffer {
-            cost_per_unit: noise * (extra - self.cost(node, node)) / gain,
-            index,
-            at,
-        })
+    /// A random one of the nodes chooses the route, and the others follow it.
+    fn insert_together(&mut self, nodes: &[u32], rate: f64) -> bool {
+        let mut nodes = nodes.to_vec();
+        self.random.shuffle(&mut nodes);
+        let vehicles = &self.rules.vehicles;
+        self.candidates.retain(|&vehicle| {
+            nodes
+                .iter()
+                .all(|&node| vehicles[vehicle].may_serve(node as usize))
+        });
+        for (count, &node) in nodes.iter().enumerate() {
+            let offer =
+                self.best_offer(f64::INFINITY, rate, |scan, vehicle| scan.one(node, vehicle));
+            if !self.accept(offer, None) {
+                self.take_out(&nodes[..count]);
+                return false;
+            }
+            self.candidates
+                .retain(|&vehicle| Some(vehicle) == offer.vehicle);
+        }
+        true
     }
 }

@@ -8,6 +8,8 @@ mod row;
 
 pub use row::{Anchor, Row};
 
+use std::collections::VecDeque;
+
 use hashbrown::HashMap;
 
 use crate::model::{Circuit, Constraint, Literal, Model, VarId};
@@ -113,12 +115,14 @@ impl Functions {
     }
 
     /// Adds the variables that are computed from `pending`, those computed from them, and so on.
-    fn add_dependants(&mut self, model: &Model, usage: &Usage, mut pending: Vec<VarId>) {
+    fn add_dependants(&mut self, model: &Model, usage: &Usage, first: Vec<VarId>) {
+        // Breadth first, or an equation between two arcs would pass for the definition of one side.
+        let mut pending = VecDeque::from(first);
         let mut values: Vec<i64> = model
             .var_ids()
             .map(|var| model.fixed_value(var).unwrap_or(0))
             .collect();
-        while let Some(var) = pending.pop() {
+        while let Some(var) = pending.pop_front() {
             for index in usage.of_var(var) {
                 let derived = self.derive(model, &model.constraints[index], &mut values);
                 if let Some(Derived {
@@ -129,7 +133,7 @@ impl Functions {
                 {
                     self.rows.insert(target, (anchor, row));
                     self.is_definition[index] = true;
-                    pending.push(target);
+                    pending.push_back(target);
                 }
             }
         }

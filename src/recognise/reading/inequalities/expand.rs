@@ -34,6 +34,7 @@ impl Reader<'_> {
                 .iter()
                 .any(|&(_, var)| is_new(var) && !self.is_known(var, members))
         };
+        let inequalities = &self.split_into_cases(inequalities, members);
         let mut expansions = Vec::new();
         let mut anchors_with_unknowns: HashSet<Anchor> = HashSet::new();
         for stated in inequalities {
@@ -57,7 +58,7 @@ impl Reader<'_> {
         found
     }
 
-    fn is_known(&self, var: VarId, members: &HashSet<VarId>) -> bool {
+    pub(super) fn is_known(&self, var: VarId, members: &HashSet<VarId>) -> bool {
         members.contains(&var) || self.selection(var).is_some() || self.functions.get(var).is_some()
     }
 
@@ -159,6 +160,19 @@ impl Reader<'_> {
                     Some(Definition {
                         source,
                         terms: vec![(1, argument)],
+                        constant: 0,
+                    })
+                }
+                // A lower limit on an argument holds for the maximum, and an upper one for a minimum.
+                Constraint::Extremum {
+                    maximum, result, ..
+                } if *result != var
+                    && *maximum == (weight < 0)
+                    && leads_to_member(weight, *result) =>
+                {
+                    Some(Definition {
+                        source,
+                        terms: vec![(1, *result)],
                         constant: 0,
                     })
                 }

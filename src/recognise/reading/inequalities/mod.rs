@@ -2,8 +2,9 @@
 //! leaves them.
 //!
 //! `stated` reads them from the constraints, with the `guards` that say for which arcs they hold.
-//! `expand` replaces their intermediate variables, and `Reader::by_arc` fills in each arc.
+//! `cases` and `expand` replace their intermediate variables, and `Reader::by_arc` fills in each arc.
 
+mod cases;
 mod expand;
 mod guards;
 mod stated;

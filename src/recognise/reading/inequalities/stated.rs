@@ -11,7 +11,10 @@ impl Reader<'_> {
     pub fn read(&self) -> Vec<Inequality> {
         let mut found = Vec::new();
         self.add_equations(&mut found);
-        let anchor_of = |var| self.selection(var).map(|selected| selected.anchor);
+        let anchor_of = |var| match self.selection(var) {
+            Some(selected) => Some(selected.anchor),
+            None => self.anchor_of_branch(var),
+        };
         for index in 0..self.model.constraints.len() {
             if !self.is_definition[index] {
                 found.extend(self.stated_by(index, anchor_of));

@@ -7,12 +7,15 @@ use hashbrown::{HashMap, HashSet};
 
 use super::Steps;
 use crate::graph::UnionFind;
-use crate::model::{Circuit, Condition, Constraint, Model, VarId};
+use crate::model::{Circuit, Condition, Constraint, Model, SignedVar, VarId};
 use crate::recognise::reading::inequalities::{Inequality, Reader};
 use crate::routing::ArcSet;
 
 /// Each resource costs a matrix and a propagator.
 const MAX_ARRAYS: usize = 6;
+
+/// An array over less than half of the nodes counts from this many on.
+const MIN_PART: usize = 8;
 
 /// `zero` is a constant, which stands in for a variable that an array lacks.
 pub fn find_arrays(
@@ -31,7 +34,9 @@ pub fn find_arrays(
         let is_much_the_same = |known: &Steps| {
             let pairs = known.values.iter().zip(&vars);
             let differences = pairs.filter(|(value, var)| value.var != **var).count();
-            2 * differences < vars.len()
+            let shares_a_variable =
+                |(value, var): (&SignedVar, &VarId)| value.var == *var && *var != zero;
+            2 * differences < vars.len() && known.values.iter().zip(&vars).any(shares_a_variable)
         };
         if found.len() == MAX_ARRAYS || found.iter().any(is_much_the_same) {
             continue;
@@ -54,10 +59,11 @@ pub fn find_arrays(
         }
         let mut steps = Steps::new(model, &vars, implied, sources);
         steps.is_complete &= is_direct;
-        if !steps.grows(arcs) {
+        let is_label = steps.is_label(arcs) && 2 * members.len() > vars.len();
+        if !is_label && !steps.grows(arcs) {
             steps.negate();
         }
-        if steps.grows(arcs) {
+        if is_label || steps.grows(arcs) {
             found.push(steps);
         }
     }
@@ -131,7 +137,9 @@ fn arrays_from_pairs(inequalities: &[Inequality], n: usize, zero: VarId) -> Vec<
             array[node] = var;
         }
     }
-    let is_half_full =
-        |array: &Vec<VarId>| 2 * array.iter().filter(|&&var| var != zero).count() >= n;
-    arrays.into_values().filter(is_half_full).collect()
+    let is_filled = |array: &Vec<VarId>| {
+        let members = array.iter().filter(|&&var| var != zero).count();
+        2 * members >= n || members >= MIN_PART
+    };
+    arrays.into_values().filter(is_filled).collect()
 }
