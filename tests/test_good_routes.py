@@ -168,7 +168,7 @@ def test_a_clock_is_found_beside_cases(step, extra):
         f"""include "circuit.mzn";
         array[1..7, 1..7] of int: d = array2d(1..7, 1..7, [1 + (7 * i + 13 * j * j + i * j) mod 23 | i, j in 1..7]);
         array[1..7] of var 1..7: succ; array[1..7] of var 0..150: t; array[1..7] of var 1..5: work;
-        constraint circuit(succ) /\\ t[1] = 0 /\\ t[3] <= 12 /\\ forall(i in 1..7)({step});
+        constraint circuit(succ) /\\ t[1] = 0 /\\ t[3] <= 30 /\\ forall(i in 1..7)({step});
         var int: total :: add_to_output = sum(i in 1..7)(d[i, succ[i]] + {extra});
         solve minimize total;""",
     )
