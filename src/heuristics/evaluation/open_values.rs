@@ -4,6 +4,11 @@
 use super::evaluator::Evaluator;
 use crate::model::VarId;
 
+/// A variable without bounds must not stray to the ends of the integers, where a solution would cast
+/// doubt on the proof. Its steps are limited, and such a value is not passed on.
+const LONGEST_STEP: u64 = 1 << 24;
+const FAR: u64 = 1 << 60;
+
 impl Evaluator {
     pub fn open_count(&self) -> usize {
         self.program.open.len()
@@ -13,7 +18,8 @@ impl Evaluator {
     pub fn key_values(&self) -> Vec<(VarId, i64)> {
         let cells = self.program.chains.iter().flatten().map(|cell| cell.slot);
         let slots = self.program.open.iter().copied().chain(cells);
-        let known = slots.filter(|&slot| slot < self.first_added.0);
+        let known = slots
+            .filter(|&slot| slot < self.first_added.0 && self.value(slot).unsigned_abs() < FAR);
         known.map(|slot| (VarId(slot), self.value(slot))).collect()
     }
 
@@ -29,7 +35,7 @@ impl Evaluator {
     /// Moves one of them by a step of any size, a small one more often. An evaluation must follow.
     pub fn shake_open_value(&mut self, random: &mut fastrand::Rng) {
         let slot = self.program.open[random.usize(..self.open_count())];
-        let width = self.program.domains[slot as usize].len() as f64;
+        let width = self.program.domains[slot as usize].len().min(LONGEST_STEP) as f64;
         let step = width.powf(random.f64()) as i64;
         let step = if random.bool() { step } else { -step };
         self.set(slot, self.value(slot).saturating_add(step), true, true);

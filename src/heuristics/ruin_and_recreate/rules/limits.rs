@@ -20,6 +20,8 @@ pub struct Limits {
     /// The limits on sums come first, since the search rations the first gauge.
     pub gauges: Vec<Gauge>,
     pub shifts: Vec<Shift>,
+    /// Some gauge has costs.
+    pub has_value_costs: bool,
 }
 
 /// What the search knows of the nodes.
@@ -61,6 +63,7 @@ impl Limits {
                 limits.add(&nodes, resource);
             }
         }
+        limits.has_value_costs = limits.gauges.iter().any(Gauge::has_costs);
         limits
     }
 

@@ -34,6 +34,25 @@ impl Offer {
     }
 }
 
+/// What a visit adds, but for the cost of the delay to later stops, and the least that that is.
+struct Estimate {
+    extra: f64,
+    least_delay: f64,
+}
+
+impl Estimate {
+    fn least(&self) -> f64 {
+        self.extra + self.least_delay
+    }
+}
+
+/// A place that waits for its exact price. `known` is that of the detour and the loads.
+pub struct Deferred {
+    least: f64,
+    known: f64,
+    place: usize,
+}
+
 pub struct Scan<'a> {
     pub rules: &'a Rules,
     pub plan: &'a Plan,
@@ -147,10 +166,36 @@ impl Scan<'_> {
             };
             if detour + ration_rows.map_or(0.0, ration) < most {
                 let known = self.in_objective(route, detour) + overload;
-                self.consider(node, vehicle, place, known);
-                most = self.longest_detour(route, least_penalty);
+                if rules.limits.has_value_costs {
+                    let least = self.with_gauges(route, node, place, known).least();
+                    self.scratch.deferred.push(Deferred {
+                        least,
+                        known,
+                        place,
+                    });
+                } else {
+                    self.consider(node, vehicle, place, known);
+                    most = self.longest_detour(route, least_penalty);
+                }
             }
             before = after;
+        }
+        if rules.limits.has_value_costs {
+            self.consider_deferred(node, vehicle);
+        }
+    }
+
+    /// The cost of a delay takes long to work out, so the most promising places go first.
+    fn consider_deferred(&mut self, node: u32, vehicle: usize) {
+        loop {
+            let (deferred, most) = (&mut self.scratch.deferred, self.best.extra);
+            deferred.retain(|own| own.least < most);
+            let order = |&a: &usize, &b: &usize| deferred[a].least.total_cmp(&deferred[b].least);
+            let Some(at) = (0..deferred.len()).min_by(order) else {
+                return;
+            };
+            let Deferred { known, place, .. } = deferred.swap_remove(at);
+            self.consider(node, vehicle, place, known);
         }
     }
 
@@ -171,8 +216,10 @@ impl Scan<'_> {
     #[inline(never)]
     fn consider(&mut self, node: u32, vehicle: usize, place: usize, known: f64) {
         let (limits, route) = (&self.rules.limits, &self.plan.routes[vehicle]);
-        let mut extra = self.with_gauges(route, node, place, known);
+        let estimate = self.with_gauges(route, node, place, known);
+        let mut extra = estimate.least();
         if extra < self.best.extra {
+            extra = estimate.extra + self.cost_of_delay(route, node, place);
             let first = limits.loads.len() + limits.gauges.len();
             for ((index, shift), marks) in (first..).zip(&limits.shifts).zip(&route.shift_marks) {
                 let excess = shift.with_visit(&route.nodes, vehicle, marks, node, place);
@@ -193,7 +240,7 @@ impl Scan<'_> {
 
     /// Adds to `extra` what the visit does to the gauges.
     #[inline]
-    fn with_gauges(&mut self, route: &Route, node: u32, place: usize, mut extra: f64) -> f64 {
+    fn with_gauges(&mut self, route: &Route, node: u32, place: usize, mut extra: f64) -> Estimate {
         let limits = &self.rules.limits;
         let (before, after) = (route.nodes[place - 1], route.nodes[place]);
         let mut value_costs = 0.0;
@@ -212,10 +259,17 @@ impl Scan<'_> {
             let step = |tail: u32, head: u32| limits.gauges[0].least_step(tail, head);
             extra += self.rate * (step(before, node) + step(node, after) - step(before, after));
         }
-        if extra + value_costs >= self.best.extra {
-            return f64::INFINITY;
+        Estimate {
+            extra,
+            least_delay: value_costs,
         }
-        // Only now is it worth following the rest of the route.
+    }
+
+    /// Follows the rest of the route.
+    #[inline]
+    fn cost_of_delay(&mut self, route: &Route, node: u32, place: usize) -> f64 {
+        let (limits, before) = (&self.rules.limits, route.nodes[place - 1]);
+        let mut extra = 0.0;
         for (gauge, marks) in limits
             .gauges
             .iter()

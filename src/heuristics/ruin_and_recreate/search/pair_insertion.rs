@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
-use super::insertion::{Offer, Scan};
+use super::insertion::{Deferred, Offer, Scan};
 use super::route::Route;
 use crate::heuristics::ruin_and_recreate::rules::Reading;
 
 /// Room to work in, which outlasts a scan.
 #[derive(Default)]
 pub struct Scratch {
+    pub deferred: Vec<Deferred>,
     detours: Vec<f64>,
     least_detours: Vec<f64>,
     readings: Vec<Reading>,
