@@ -13,6 +13,9 @@ use crate::relax::lp::Budget;
 use crate::routing::{Cost, Method, Problem, Use};
 use propagator::LpBound;
 
+/// The steps of a few rounds of capacity cuts on some hundred customers.
+const SEPARATION_PER_TURN: usize = 50_000_000;
+
 pub struct Lp;
 
 impl Method for Lp {
@@ -47,13 +50,17 @@ impl Bound for Lp {
         attachment.attached.used.explains_by_arcs = true;
         let target = Target::new(attachment, 0, network);
         let (leads, triggers) = (target.leads, target.triggers());
-        let bound = LpBound::new(
+        let mut bound = LpBound::new(
             target,
             budgets,
             separators,
             attachment.exchange.clone(),
             &attachment.engine.state,
         );
+        // One tour is usually proved, and gains from long turns. Elsewhere they keep the routes waiting.
+        if !attachment.problem.is_one_whole_tour() {
+            bound.separation_per_turn = SEPARATION_PER_TURN;
+        }
         attachment.add_bound(bound, leads, triggers, None);
         Ok(())
     }

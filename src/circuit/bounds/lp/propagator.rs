@@ -16,8 +16,6 @@ use crate::relax::{Link, RelaxedLink, Solutions};
 const NEIGHBOURS: usize = 6;
 /// Rounds of cuts in one turn at the root, between which the heuristics get theirs.
 const ROUNDS_PER_TURN: usize = 10;
-/// A turn also ends when the search for cuts has taken this many steps.
-const SEPARATION_PER_TURN: usize = 50_000_000;
 /// A bound on the rounds at any node, whatever goes wrong numerically.
 const MAX_ROUNDS: usize = 500;
 /// Without a good tour the gap says little, so at most this share of the objective counts as gap.
@@ -78,6 +76,8 @@ pub struct LpBound {
     solved_for: Option<i128>,
     root_progress: Progress,
     root_work: RootWork,
+    /// A turn also ends when the search for cuts has taken this many steps.
+    pub separation_per_turn: usize,
     branching: StrongBranching,
     solutions: Solutions,
 }
@@ -104,6 +104,7 @@ impl LpBound {
             solved_for: None,
             root_progress: Progress::default(),
             root_work: RootWork::Done,
+            separation_per_turn: usize::MAX,
             branching: StrongBranching::default(),
             solutions: Solutions::default(),
         }
@@ -177,7 +178,8 @@ impl LpBound {
                 };
                 let is_turn_over = is_root
                     && self.target.leads
-                    && (rounds > ROUNDS_PER_TURN || self.separators.steps() > SEPARATION_PER_TURN);
+                    && (rounds > ROUNDS_PER_TURN
+                        || self.separators.steps() > self.separation_per_turn);
                 let may_cut = !is_turn_over && (is_whole || !progress.is_finished);
                 if may_cut && self.cut(lp, effort) {
                     continue;
