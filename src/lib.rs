@@ -12,6 +12,7 @@ mod graph;
 mod heuristics;
 mod lp;
 mod model;
+mod post;
 mod presolve;
 mod recognise;
 mod relax;

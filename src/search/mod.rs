@@ -4,7 +4,6 @@ mod branching;
 mod episode;
 mod events;
 mod neighbourhood;
-mod post;
 mod root_tasks;
 mod shared;
 mod strategy;

@@ -6,9 +6,9 @@ use std::cell::LazyCell;
 use hashbrown::HashMap;
 
 use crate::engine::{Atom, Cell, Signed, State, Var};
+use crate::post::Posted;
 use crate::presolve::Minimised;
 use crate::recognise::Recognised;
-use crate::search::post::Posted;
 
 /// A variable whose least value is below this is taken to have no lower bound, and starts from
 /// zero.

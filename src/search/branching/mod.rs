@@ -5,10 +5,10 @@ mod completion;
 mod labelling;
 mod sets;
 
-use super::post::Posted;
 use crate::circuit::{ArcBrancher, PostedCircuit};
 use crate::engine::{Atom, Conflict, Engine, Op};
 use crate::model::{Branching, Phase, ValueChoice, VarChoice};
+use crate::post::Posted;
 use crate::recognise::Recognised;
 use annotated::VarPhase;
 pub use completion::Completion;

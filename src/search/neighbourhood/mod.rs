@@ -8,11 +8,11 @@ use std::rc::Rc;
 use hashbrown::{HashMap, HashSet};
 
 use super::episode::End;
-use super::post::Posted;
 use crate::circuit::{PostedCircuit, Successors};
 use crate::engine::{Atom, Var};
 use crate::graph::ArcValues;
 use crate::model::{Model, Phase, VarId};
+use crate::post::Posted;
 use crate::presolve::Usage;
 use arm::{Arm, Kind};
 

@@ -14,13 +14,13 @@ use std::sync::Arc;
 
 use super::branching::{Branchers, Style};
 use super::episode::{End, Episode, Start};
-use super::post::Posted;
 use super::root_tasks::RootTasks;
 use super::shared::{Incumbent, SharedSearch};
 use super::strategy::Strategy;
 use super::{Options, Statistics};
 use crate::circuit::{PostedCircuit, Proposal};
 use crate::engine::{Atom, Conflict, Engine, Priority, Signed, Var};
+use crate::post::Posted;
 use crate::recognise::Recognised;
 
 /// The failures allowed for completing a proposal to a solution.

@@ -5,14 +5,14 @@ use super::sharing::Exchange;
 use crate::circuit::{Aims, PostedCircuit, unused_branching, unused_flags};
 use crate::engine::{Atom, Conflict, Engine, Priority, Signed, Var};
 use crate::model::{Branching, Model, Phase};
+use crate::post::{Posted, post};
 use crate::recognise::Recognised;
 use crate::search::branching::{Branchers, Completion};
 use crate::search::neighbourhood::Neighbourhoods;
-use crate::search::post::post;
 use crate::search::root_tasks::RootTasks;
 use crate::search::shared::SharedSearch;
 use crate::search::strategy::{Annotated, Free, Portfolio, Sparsification, Strategy};
-use crate::search::{Event, Options, Statistics};
+use crate::search::{Event, MAX_HELPED_CIRCUITS, Options, Statistics};
 
 /// The free search tries a sparse graph by itself between these sizes. A smaller graph is searched
 /// whole soon enough, and on a larger one the densities take too long.
@@ -41,6 +41,33 @@ fn aims(model: &Model, options: &Options, worker: usize) -> Aims {
     }
 }
 
+fn post_circuits(
+    engine: &mut Engine,
+    posted: &mut Posted,
+    recognised: &Recognised,
+    options: &Options,
+    aims: Aims,
+) -> Result<Vec<PostedCircuit>, Conflict> {
+    let mut circuits = Vec::new();
+    for (number, routed) in recognised.circuits.iter().enumerate() {
+        let is_helped = number < MAX_HELPED_CIRCUITS;
+        let aims = Aims {
+            takes_proposals: aims.takes_proposals && is_helped,
+            has_heuristics: aims.has_heuristics && is_helped,
+            ..aims
+        };
+        let var = |engine: &mut Engine, id| posted.var(engine, id);
+        circuits.push(PostedCircuit::post(
+            engine,
+            routed,
+            &options.circuit,
+            aims,
+            var,
+        )?);
+    }
+    Ok(circuits)
+}
+
 /// What the annotations ask for beyond branching, on the engine's variables.
 struct Wishes {
     warm_start: Vec<Atom>,
@@ -61,7 +88,8 @@ impl<'a> Worker<'a> {
         );
         let (aims, mut engine) = (aims(model, options, number), Engine::new());
         engine.times_propagators = options.reports;
-        let (mut posted, mut circuits) = post(&mut engine, recognised, &options.circuit, aims)?;
+        let mut posted = post(&mut engine, model, &recognised.usage)?;
+        let mut circuits = post_circuits(&mut engine, &mut posted, recognised, options, aims)?;
         let arcs_before = circuits
             .first()
             .map_or(0, |circuit| circuit.graph().arc_count(&engine.state));

@@ -38,7 +38,7 @@ impl Posted {
         }
     }
 
-    pub(super) fn atom(&self, literal: Literal) -> Atom {
+    pub fn atom(&self, literal: Literal) -> Atom {
         let atom = match self.homes[literal.var.index()] {
             Home::Var(var) => var.at_least(1),
             Home::Atom(atom) => atom,

@@ -1,4 +1,5 @@
-//! Turns a recognised model into engine variables, clauses and propagators.
+//! Turns the variables and constraints of a model into the engine's variables, clauses and
+//! propagators. Circuits are not among them: those are posted with their routing problems.
 
 mod by_value;
 mod homes;
@@ -6,21 +7,14 @@ mod poster;
 
 pub use homes::Posted;
 
-use crate::circuit::{Aims, PostedCircuit, Settings};
 use crate::engine::{Atom, Conflict, Engine};
 use crate::model::{Condition, Constraint, IntSet, Linear, Model, VarId};
-use crate::recognise::Recognised;
+use crate::presolve::Usage;
 use by_value::domains;
 use homes::Home;
 use poster::Poster;
 
-pub fn post(
-    engine: &mut Engine,
-    recognised: &Recognised,
-    settings: &Settings,
-    aims: Aims,
-) -> Result<(Posted, Vec<PostedCircuit>), Conflict> {
-    let (model, usage) = (&recognised.model, &recognised.usage);
+pub fn post(engine: &mut Engine, model: &Model, usage: &Usage) -> Result<Posted, Conflict> {
     let mut is_viewed = vec![false; model.variables.len()];
     let is_view: Vec<bool> = (model.constraints.iter())
         .map(|constraint| {
@@ -64,24 +58,7 @@ pub fn post(
     {
         poster.constraint(index, constraint)?;
     }
-    let mut posted = poster.posted;
-    let mut circuits = Vec::new();
-    for (number, routed) in recognised.circuits.iter().enumerate() {
-        let is_helped = number < super::MAX_HELPED_CIRCUITS;
-        let aims = Aims {
-            takes_proposals: aims.takes_proposals && is_helped,
-            has_heuristics: aims.has_heuristics && is_helped,
-            ..aims
-        };
-        circuits.push(PostedCircuit::post(
-            engine,
-            routed,
-            settings,
-            aims,
-            |engine, id| posted.var(engine, id),
-        )?);
-    }
-    Ok((posted, circuits))
+    Ok(poster.posted)
 }
 
 /// The Boolean that a constraint defines as a comparison of one integer variable with a constant.
