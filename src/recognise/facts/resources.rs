@@ -1,10 +1,18 @@
 //! Finds the resources: times, loads and positions that are handed on along the arcs.
 
+use hashbrown::HashSet;
+
 use super::Recogniser;
-use crate::graph::{ArcEnds, ArcValues};
-use crate::model::{Model, SignedVar, VarId};
-use crate::recognise::draft::{Draft, ResourceReading};
-use crate::recognise::reading::{MAX_STEP, Reader, Steps, find_arrays};
+use crate::graph::ArcValues;
+use crate::model::{Cells, Constraint, IntSet, Model, SignedVar, VarId};
+use crate::recognise::draft::{Draft, ResourceReading, arcs_of};
+use crate::recognise::reading::probe::Probe;
+use crate::recognise::reading::slots::{Slots, Successors};
+use crate::recognise::reading::steps::{
+    Array, End, MAX_STEP, Measured, Reader, Sample, Step, StepTable, Values, clamp_step,
+    find_arrays, measure, value_at_end,
+};
+use crate::recognise::reading::{Anchor, bounding_linear};
 use crate::routing::resource::{Exact, Kind, MayWait};
 use crate::routing::{ArcSet, ResourceVariables};
 
@@ -17,181 +25,284 @@ impl Recogniser for Resources {
 
     fn recognise(&self, draft: &mut Draft) -> bool {
         let zero = draft.model.constant(0);
-        let reader = Reader::new(
-            draft.model,
-            draft.usage(),
-            &draft.functions,
-            &draft.is_definition,
-        );
-        let found = find_arrays(
-            draft.model,
-            &reader,
-            draft.circuit(),
-            &draft.problem.arcs,
-            zero,
-        );
-        drop(reader);
+        let found = find(draft, zero);
+        for resource in &found {
+            narrow(draft, resource);
+        }
+        draft.problem.arcs = arcs_of(draft.model, draft.circuit());
         let has_any = !found.is_empty();
-        for steps in found {
-            add(draft, steps);
+        for resource in found {
+            add(draft, resource, zero);
         }
         has_any
     }
 }
 
-/// The variables of a resource and its steps between them, both ways.
-struct Reading {
-    values: Vec<SignedVar>,
-    finish: Option<SignedVar>,
-    steps: ArcValues,
-    back_steps: ArcValues,
+struct Found {
+    vars: Vec<VarId>,
+    /// It falls along the arcs, so the resource is its negative. The tables are the resource's.
+    negated: bool,
+    table: StepTable,
+    starts: Vec<usize>,
+    sources: HashSet<usize>,
+    has_plain_bounds: bool,
+    clock: Option<Clock>,
 }
 
-fn add(draft: &mut Draft, found: Steps) {
-    for &index in &found.sources {
-        draft.mark_definition(index);
+/// The one depot is left with one value and reached with another.
+struct Clock {
+    depot: usize,
+    /// Where the model has no variable, the table is measured from zero.
+    departure: Option<VarId>,
+    finish: Option<VarId>,
+    /// Of the arcs at the depot.
+    table: StepTable,
+}
+
+/// `zero` is a constant, which stands in for a variable that an array lacks.
+fn find(draft: &Draft, zero: VarId) -> Vec<Found> {
+    let slots = Successors {
+        model: draft.model,
+        circuit: draft.circuit(),
+        predecessors: draft.functions.predecessors.as_deref(),
+    };
+    let probe = Probe::new(draft.model, draft.usage(), slots.all_choosers(), &draft.read_by_encoding);
+    let (mut reader, sample) = (Reader::new(probe), Sample::of(&slots));
+    let arrays = find_arrays(&mut reader, &sample, 1);
+    let all_values = |array: &Array| Values::alike(array, zero);
+    let values: Vec<Values> = arrays.iter().map(all_values).collect();
+    let measured = (!arrays.is_empty()).then(|| measure(&mut reader, &slots, &values, &|_| true));
+    let mut all = Vec::new();
+    for ((array, values), measured) in arrays.iter().zip(values).zip(measured.flatten().unwrap_or_default()) {
+        let Some(mut found) = Found::new(values.leaving.clone(), measured) else {
+            continue;
+        };
+        if let [depot] = found.starts[..]
+            && is_clock(&found.table, &draft.problem.arcs, depot)
+        {
+            let own = array[depot].filter(|&var| draft.model.fixed_value(var).is_some());
+            let mut at_end = |end: End| {
+                let goal = Some(draft.minimised()).filter(|_| end == End::Arrival && !found.negated);
+                value_at_end(&mut reader, &sample, array, depot, end, None)
+                    .or_else(|| value_at_end(&mut reader, &sample, array, depot, end, Some(goal?)))
+            };
+            let (departure, finish) = (own.or_else(|| at_end(End::Departure)), at_end(End::Arrival));
+            let mut values = values;
+            values.leaving[depot] = departure.unwrap_or(zero);
+            values.entering[depot] = finish.unwrap_or(zero);
+            let is_at_depot = |leg: &_| is_at(leg, depot);
+            for mut measured in measure(&mut reader, &slots, &[values], &is_at_depot).unwrap_or_default() {
+                let mut table = measured.tables.remove(0);
+                if found.negated {
+                    table.negate();
+                }
+                found.sources.extend(measured.sources);
+                found.clock = Some(Clock {
+                    depot,
+                    departure,
+                    finish,
+                    table,
+                });
+            }
+        }
+        all.push(found);
     }
-    let arcs = &draft.problem.arcs;
-    let starts = found.starts(draft.model, arcs);
-    let Reading {
-        values,
-        finish,
-        steps,
-        back_steps,
-    } = match starts[..] {
-        [depot] if is_clock(&found, arcs, depot) => with_finish(draft.model, &found, depot),
-        _ => Reading {
-            values: found.values.clone(),
-            finish: None,
-            steps: found.steps.clone(),
-            back_steps: found.back_steps.clone(),
-        },
-    };
-    let extension: Kind = match found.is_exact(arcs) {
-        true => Exact::with_back_steps(steps, back_steps).into(),
-        false => MayWait { steps }.into(),
-    };
-    let reading = ResourceReading {
-        values: found.values,
-        steps: vec![found.steps, found.back_steps],
-        is_complete: found.is_complete,
-    };
-    draft.add_resource(
-        extension,
-        starts,
-        ResourceVariables {
-            values,
-            finish,
-            is_stated: false,
-        },
-        reading,
-    );
+    all
+}
+
+fn is_at(leg: &crate::recognise::reading::slots::Leg, depot: usize) -> bool {
+    (leg.tail == depot) != (leg.head == depot)
+}
+
+impl Found {
+    /// `None` if it neither grows nor falls on most arcs.
+    fn new(vars: Vec<VarId>, mut measured: Measured) -> Option<Self> {
+        let mut table = measured.tables.remove(0);
+        let negated = table.falls();
+        if negated {
+            table.negate();
+        }
+        table.is_a_resource().then(|| Self {
+            vars,
+            negated,
+            starts: table.starts(),
+            table,
+            sources: measured.sources,
+            has_plain_bounds: measured.has_plain_bounds,
+            clock: None,
+        })
+    }
+
+    fn signed(&self, var: VarId) -> SignedVar {
+        SignedVar {
+            var,
+            negated: self.negated,
+        }
+    }
 }
 
 /// Whether it grows all the way round from the depot.
-fn is_clock(found: &Steps, arcs: &ArcSet, depot: usize) -> bool {
-    let falls = |(tail, head): (usize, usize)| {
-        tail != depot && head != depot && found.steps.at(tail, head) < 0
-    };
+fn is_clock(table: &StepTable, arcs: &ArcSet, depot: usize) -> bool {
+    let falls = |(tail, head, step): (usize, usize, Step)| tail != depot && head != depot && step.step < 0;
     // The rising numbers of vehicles fall back only once too. They rise across the fixed arcs from
     // one vehicle's last node to the next one's first.
     let rises_at = |node: usize| {
-        arcs.fixed_head(node)
-            .is_some_and(|head| found.steps.at(node, head) > 0)
+        let step = arcs.fixed_head(node).and_then(|head| table.at(node, head));
+        step.is_some_and(|step| step.step > 0)
     };
-    let is_vehicle_number = found.is_label(arcs) && (0..arcs.len()).any(rises_at);
-    !is_vehicle_number && !arcs.iter().any(falls)
+    let is_vehicle_number = table.is_label() && (0..arcs.len()).any(rises_at);
+    !is_vehicle_number && !table.legs().any(falls)
 }
 
-/// The depot is left with one value and reached with another, so its arcs get steps between those.
-fn with_finish(model: &mut Model, found: &Steps, depot: usize) -> Reading {
-    let n = found.values.len();
-    let finish = value_at_depot(model, found, depot, true);
-    let mut values = found.values.clone();
-    values[depot] = value_at_depot(model, found, depot, false);
-    let ends = |tail: usize, head: usize| {
-        let arrival = if head == depot { finish } else { values[head] };
-        (tail == depot || head == depot).then_some((values[tail], arrival))
+/// Removes the arcs that were refuted, and the values that no arc at a node allows. That brings out
+/// the windows that are written with `max`.
+fn narrow(draft: &mut Draft, found: &Found) {
+    let circuit = draft.circuit().clone();
+    for (node, &successor) in circuit.succ.iter().enumerate() {
+        let is_refuted = |&head: &usize| found.table.at(node, head).is_none();
+        let refuted = draft.problem.arcs.heads(node).filter(is_refuted);
+        let refuted = IntSet::from_values(refuted.map(|head| circuit.first + head as i64));
+        draft.model.restrict(successor, &refuted.complement());
+        for window in [found.table.leaving[node], found.table.entering[node]].into_iter().flatten() {
+            let window = if found.negated { window.negated() } else { window };
+            draft.model.restrict(found.vars[node], &IntSet::range(window.min, window.max));
+        }
+    }
+}
+
+fn add(draft: &mut Draft, found: Found, zero: VarId) {
+    let is_complete = found.has_plain_bounds && is_read_directly(draft, &found);
+    for &index in &found.sources {
+        draft.mark_definition(index);
+    }
+    let own: Vec<SignedVar> = found.vars.iter().map(|&var| found.signed(var)).collect();
+    let [own_steps, own_back_steps] = both_ways(draft.model, &own, &found.table);
+    let (mut values, mut finish) = (own.clone(), None);
+    let (mut steps, mut back_steps) = (own_steps.clone(), own_back_steps.clone());
+    if let Some(clock) = &found.clock {
+        let (departure, arrival);
+        (departure, arrival, steps) = with_finish(draft.model, &found, clock, &own_steps, zero);
+        (values[clock.depot], finish) = (departure, Some(arrival));
+        // Nothing is kept of how far the value can rise on the arcs at the depot.
+        let (inner, depot) = (own_back_steps.clone(), clock.depot);
+        back_steps = ArcValues::computed(own.len(), move |tail, head| {
+            match tail == depot || head == depot {
+                true => i64::MIN,
+                false => inner.at(tail, head),
+            }
+        });
+    }
+    let extension: Kind = match found.table.is_exact() {
+        true => Exact::with_back_steps(steps, back_steps).into(),
+        false => MayWait { steps }.into(),
     };
-    let at_depot = found.between(model, ends);
+    let variables = ResourceVariables {
+        values,
+        finish,
+        is_stated: false,
+    };
+    let reading = ResourceReading {
+        values: own,
+        steps: vec![own_steps, own_back_steps],
+        is_complete,
+    };
+    draft.add_resource(extension, found.starts, variables, reading);
+}
+
+/// The steps of the values and of their negatives. Where there is no arc, the bounds give them.
+fn both_ways(model: &Model, values: &[SignedVar], table: &StepTable) -> [ArcValues; 2] {
+    let (least, most): (Vec<_>, Vec<_>) = values.iter().map(|&own| model.signed_bounds(own)).unzip();
+    [false, true].map(|is_back| {
+        ArcValues::from_fn(values.len(), |tail, head| {
+            let (low, high) = if is_back { (head, tail) } else { (tail, head) };
+            let by_bounds = clamp_step(least[high] - most[low]);
+            match table.at(tail, head) {
+                _ if tail == head => 0,
+                Some(step) => by_bounds.max(if is_back { step.back_step } else { step.step }),
+                None => by_bounds,
+            }
+        })
+    })
+}
+
+/// The departure, the return, and the steps with those. Where the model has no variable for one, it
+/// is the constant that leaves no step at the depot negative.
+fn with_finish(
+    model: &mut Model,
+    found: &Found,
+    clock: &Clock,
+    inner: &ArcValues,
+    zero: VarId,
+) -> (SignedVar, SignedVar, ArcValues) {
+    let (n, depot) = (inner.len(), clock.depot);
+    let least = |is_return: bool| {
+        let ends = |other: usize| if is_return { (other, depot) } else { (depot, other) };
+        let steps = (0..n).map(ends).filter_map(|(tail, head)| clock.table.at(tail, head));
+        steps.map(|step| step.step).min().unwrap_or(0).clamp(-MAX_STEP, MAX_STEP)
+    };
+    let start = if clock.departure.is_none() { least(false) } else { 0 };
+    let end = if clock.finish.is_none() { -least(true) } else { 0 };
+    let mut value = |var: Option<VarId>, constant: i64| match var.filter(|&var| var != zero) {
+        Some(var) => found.signed(var),
+        None => model.constant(constant).into(),
+    };
+    let (departure, finish) = (value(clock.departure, start), value(clock.finish, end));
     let steps = ArcValues::from_fn(n, |tail, head| {
-        let Some((from, to)) = ends(tail, head) else {
-            return found.steps.at(tail, head).max(0);
-        };
-        let by_domains = model.signed_bounds(to).0 - model.signed_bounds(from).1;
-        let by_domains = by_domains.clamp((-i64::MAX).into(), MAX_STEP.into()) as i64;
-        at_depot
-            .get(&ArcEnds::new(tail, head))
-            .map_or(by_domains, |&step| step.max(by_domains))
-    });
-    // Nothing has been read of how far the value can rise on the arcs at the depot.
-    let inner = found.back_steps.clone();
-    let back_steps = ArcValues::computed(n, move |tail, head| {
-        if tail == depot || head == depot {
-            i64::MIN
-        } else {
-            inner.at(tail, head)
+        let shift = if tail == depot { -start } else { end };
+        match clock.table.at(tail, head) {
+            _ if tail != depot && head != depot => inner.at(tail, head).max(0),
+            Some(step) => clamp_step(i128::from(step.step) + i128::from(shift)),
+            None if tail == head => {
+                clamp_step(model.signed_bounds(finish).0 - model.signed_bounds(departure).1)
+            }
+            None => 0,
         }
     });
-    Reading {
-        values,
-        finish: Some(finish),
-        steps,
-        back_steps,
-    }
+    (departure, finish, steps)
 }
 
-/// The departure, or with `is_return` the return: a variable that the depot's arcs name, or else a
-/// constant.
-fn value_at_depot(model: &mut Model, found: &Steps, depot: usize, is_return: bool) -> SignedVar {
-    let own = found.values[depot];
-    let mut named: Vec<VarId> = found.pushed_at(depot, is_return);
-    let is_customers =
-        |var: VarId| var != own.var && found.values.iter().any(|value| value.var == var);
-    named.retain(|&var| model.fixed_value(var).is_none() && !is_customers(var));
-    named.sort_unstable();
-    let most_named = named.chunk_by(|a, b| a == b).max_by_key(|same| same.len());
-    match most_named.filter(|same| 4 * same.len() >= found.values.len()) {
-        Some(same) => SignedVar {
-            var: same[0],
-            ..own
-        },
-        None if !is_return && model.fixed_value(own.var).is_some() => own,
-        None => horizon(model, found, depot, is_return).into(),
-    }
-}
-
-/// A constant for the departure or the return: the earliest or the latest value of any customer.
-/// Where those have no bounds, the arcs at the depot may give one.
-fn horizon(model: &mut Model, found: &Steps, depot: usize, is_return: bool) -> VarId {
-    // The return is the departure of the tour run backward, on a clock that runs backward.
-    let sign = if is_return { -1 } else { 1 };
-    let earliest = |node: usize| {
-        model
-            .signed_bounds(if is_return {
-                -found.values[node]
-            } else {
-                found.values[node]
-            })
-            .0
-    };
-    let declared = (0..found.values.len())
-        .filter(|&node| node != depot)
-        .map(earliest)
-        .min()
-        .unwrap_or(0);
-    let mut time = declared.clamp((-MAX_STEP).into(), MAX_STEP.into()) as i64;
-    if time == -MAX_STEP {
-        let zero = SignedVar::from(model.constant(0));
-        let ends = |tail: usize, head: usize| match is_return {
-            true => (head == depot).then(|| (found.values[tail], zero)),
-            false => (tail == depot).then(|| (zero, found.values[head])),
+/// Whether each source is an element that selects from the array by a node's arc, or a plain
+/// difference between its result and that node's value. Guards and other helper variables can hide
+/// restrictions that the steps do not show.
+fn is_read_directly(draft: &Draft, found: &Found) -> bool {
+    let (model, functions) = (&*draft.model, &draft.functions);
+    let mut unexplained = found.sources.clone();
+    unexplained.retain(|&index| !functions.is_definition[index]);
+    let is_difference = |index: usize, result: VarId, anchor: Anchor| {
+        let Some(linear) = bounding_linear(model, index) else {
+            return false;
         };
-        time = found
-            .between(model, ends)
-            .into_values()
-            .min()
-            .map_or(time, |least| least.max(time));
+        let is_decided = |var: VarId| {
+            model.fixed_value(var).is_some() || functions.get(var).is_some_and(|own| own.0 == anchor)
+        };
+        let open: Vec<_> = linear.terms.iter().filter(|term| !is_decided(term.1)).collect();
+        match open[..] {
+            [&(1 | -1, var)] => var == result && model.fixed_value(found.vars[anchor.node]).is_some(),
+            [&(a @ (1 | -1), x), &(b, y)] => {
+                let own = found.vars[anchor.node];
+                a == -b && ([x, y] == [result, own] || [x, y] == [own, result])
+            }
+            _ => false,
+        }
+    };
+    for &source in &found.sources {
+        if let Constraint::Element {
+            index,
+            first,
+            cells: Cells::Vars(cells),
+            result,
+        } = &model.constraints[source]
+            && let Some(anchor) = functions.selects_node(*index, *first)
+            && *cells == found.vars
+        {
+            let others: Vec<usize> = draft.usage().of_var(*result).filter(|&at| at != source).collect();
+            let is_helper = !cells.contains(result)
+                && others.iter().all(|&other| is_difference(other, *result, anchor));
+            if is_helper || *result == cells[anchor.node] || model.fixed_value(*result).is_some() {
+                unexplained.remove(&source);
+            }
+            unexplained.retain(|index| !is_helper || !others.contains(index));
+        }
     }
-    model.constant(sign * time)
+    unexplained.is_empty()
 }

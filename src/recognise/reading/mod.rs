@@ -1,15 +1,19 @@
-//! Reads the model's constraints in terms of arcs. The recognisers build on these.
+//! Reads the model's constraints in terms of arcs. The encodings and the recognisers build on these.
+//!
+//! `slots` say how a model chooses its arcs. A `probe` assumes one choice, and from all the probes
+//! come the `steps` of times and loads, and the `sums` along routes. `functions` is a faster way to
+//! the variables that one successor decides.
 
 mod functions;
-mod inequalities;
-mod steps;
+pub mod probe;
+pub mod slots;
+pub mod steps;
+pub mod sums;
+mod twins;
 
 pub use functions::{Anchor, Functions, Row};
-pub use inequalities::Reader;
-pub use steps::{MAX_STEP, Steps, find_arrays};
 
-use crate::graph::ArcValues;
-use crate::model::{Constraint, Linear, Model, as_value};
+use crate::model::{Constraint, Linear, Model};
 
 /// The constraint with this index, if it is an equation or an inequality that always holds.
 pub fn bounding_linear(model: &Model, index: usize) -> Option<&Linear> {
@@ -17,10 +21,4 @@ pub fn bounding_linear(model: &Model, index: usize) -> Option<&Linear> {
         Constraint::Linear(linear) if linear.always_bounds_sum() => Some(linear),
         _ => None,
     }
-}
-
-/// From a square matrix, row by row. `None` if a cell is too large to be the value of a variable.
-pub fn narrowed(n: usize, cells: &[i128]) -> Option<ArcValues> {
-    let cells = cells.iter().copied().map(as_value).collect::<Option<_>>()?;
-    Some(ArcValues::dense(n, cells))
 }

@@ -1,0 +1,128 @@
+//! Finds the variables at each site that hand a value on, from the legs that enter to those that
+//! leave.
+
+use hashbrown::HashMap;
+
+use super::paths::{Direction, Reach, Reader};
+use super::sample::Sample;
+use crate::model::{Cells, Constraint, VarId};
+use crate::recognise::reading::probe::{Link, LinkKind};
+
+/// A variable at more sites than this for each layer belongs to none, as the time of return does.
+const MAX_SITES: usize = 4;
+
+/// One variable, or several that are linked, as the times of arriving, serving and leaving are.
+pub struct Junction {
+    pub site: usize,
+    /// In rising order.
+    pub vars: Vec<VarId>,
+}
+
+/// By site: the variables that the legs on one side of it have in common.
+type Shared = Vec<Vec<VarId>>;
+
+pub fn find_junctions(reader: &mut Reader, sample: &Sample, layers: usize) -> Vec<Junction> {
+    let [mut entering, mut leaving] = shared_variables(reader, sample);
+    if entering.iter().all(Vec::is_empty) || leaving.iter().all(Vec::is_empty) {
+        return Vec::new();
+    }
+    for shared in [&mut entering, &mut leaving] {
+        let mut sites: HashMap<VarId, usize> = HashMap::new();
+        for &var in shared.iter().flatten() {
+            *sites.entry(var).or_default() += 1;
+        }
+        for vars in shared {
+            vars.retain(|var| sites[var] <= MAX_SITES * layers);
+        }
+    }
+    reader.add_standing_links();
+    let mut junctions = Vec::new();
+    for site in 0..sample.sites() {
+        for vars in chains(reader, &entering[site], &leaving[site]) {
+            junctions.push(Junction { site, vars });
+        }
+    }
+    junctions
+}
+
+/// The variables that are linked by legs to or from at least two other places.
+fn shared_variables(reader: &mut Reader, sample: &Sample) -> [Shared; 2] {
+    let mut shared = [0, 1].map(|_| vec![Vec::new(); sample.sites()]);
+    // By side, site and variable: the first other place, until there is a second.
+    let mut first_seen: HashMap<(usize, usize, VarId), Option<usize>> = HashMap::new();
+    let mut vars = Vec::new();
+    for taken in &sample.legs {
+        if !reader.assume(&taken.assumption) {
+            continue;
+        }
+        let telling = reader.links.iter().filter(|link| is_telling(reader, link));
+        vars.clear();
+        vars.extend(telling.flat_map(|link| [link.from, link.to]));
+        vars.retain(|&var| reader.probe.value(var).is_none());
+        vars.sort_unstable();
+        vars.dedup();
+        let leg = taken.leg;
+        for (side, site, other) in [(0, leg.to, leg.tail), (1, leg.from, leg.head)] {
+            for &var in &vars {
+                let first = first_seen.entry((side, site, var)).or_insert(Some(other));
+                if first.is_some_and(|first| first != other) {
+                    *first = None;
+                    shared[side][site].push(var);
+                }
+            }
+        }
+    }
+    shared
+}
+
+/// A link is not this leg's if it still waits for another one's look-up.
+fn is_telling(reader: &Reader, link: &Link) -> bool {
+    let (probe, model) = (&reader.probe, reader.probe.model);
+    let is_looked_up = |var: VarId| {
+        let mut constraints = probe.usage.of_var(var);
+        let looks_up = |index: usize| match &model.constraints[index] {
+            Constraint::Element { cells, result, .. }
+            | Constraint::Element2d { cells, result, .. } => {
+                *result == var && matches!(cells, Cells::Fixed(_))
+            }
+            _ => false,
+        };
+        probe.is_free(var) && constraints.len() <= 2 * MAX_SITES && constraints.any(looks_up)
+    };
+    let waits = || {
+        let vars = model.constraints[link.source as usize].vars();
+        vars.into_iter().any(is_looked_up)
+    };
+    probe.is_own(link) && (link.kind != LinkKind::Partial || !waits())
+}
+
+/// Those on both sides, or else those along the links that always lead from one side to the other.
+fn chains(reader: &Reader, entering: &[VarId], leaving: &[VarId]) -> Vec<Vec<VarId>> {
+    let mut chains: Vec<Vec<VarId>> = Vec::new();
+    let mut reach = Reach::default();
+    for &start in entering {
+        for direction in [Direction::Up, Direction::Down] {
+            reader.explore(&mut reach, start, direction, None, |_| false);
+            for place in leaving.iter().filter_map(|&end| reach.place_of(end)) {
+                let on_path = reach.path(place).flat_map(|link| [link.from, link.to]);
+                let mut chain: Vec<VarId> = on_path.chain([start]).collect();
+                let overlapping = |known: &mut Vec<VarId>| known.iter().any(|v| chain.contains(v));
+                let joined: Vec<_> = chains.extract_if(.., overlapping).flatten().collect();
+                chain.extend(joined);
+                chain.sort_unstable();
+                chain.dedup();
+                chains.push(chain);
+            }
+        }
+    }
+    let is_on_both = |var: &VarId| entering.contains(var) && leaving.contains(var);
+    for chain in &mut chains {
+        if chain.iter().any(is_on_both) {
+            chain.retain(is_on_both);
+        }
+        if !chain.iter().all(|&var| reader.is_selection(var)) {
+            chain.retain(|&var| !reader.is_selection(var));
+        }
+    }
+    chains
+}

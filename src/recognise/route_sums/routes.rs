@@ -1,0 +1,55 @@
+//! How the nodes of a circuit stand for places and vehicles.
+
+use crate::model::{Circuit, Model};
+use crate::recognise::draft::arcs_of;
+use crate::routing::{ArcSet, Depot};
+
+#[derive(Clone)]
+pub struct Routes {
+    pub circuit: Circuit,
+    pub arcs: ArcSet,
+    /// By node.
+    pub place_of: Vec<usize>,
+    /// By vehicle. Where layers are told apart, each is one vehicle.
+    pub depots: Vec<Depot>,
+    /// By node: the vehicle that starts there, and the one that ends there.
+    starting: Vec<Option<usize>>,
+    ending: Vec<Option<usize>>,
+}
+
+impl Routes {
+    pub fn new(model: &Model, circuit: Circuit, place_of: Vec<usize>, depots: Vec<Depot>) -> Self {
+        let (mut starting, mut ending) = (vec![None; place_of.len()], vec![None; place_of.len()]);
+        for (vehicle, depot) in depots.iter().enumerate() {
+            starting[depot.start] = Some(vehicle);
+            ending[depot.end] = Some(vehicle);
+        }
+        Self {
+            arcs: arcs_of(model, &circuit),
+            circuit,
+            place_of,
+            depots,
+            starting,
+            ending,
+        }
+    }
+
+    /// The number of nodes.
+    pub fn len(&self) -> usize {
+        self.place_of.len()
+    }
+
+    pub fn is_depot(&self, node: usize) -> bool {
+        self.starting[node].or(self.ending[node]).is_some()
+    }
+
+    /// The one vehicle that can take the arc, if it starts or ends a route.
+    pub fn vehicle_on(&self, tail: usize, head: usize) -> Option<usize> {
+        self.starting[tail].or(self.ending[head])
+    }
+
+    /// Whether the arcs from this node only lead on to the next vehicle.
+    pub fn is_link(&self, tail: usize) -> bool {
+        self.ending[tail].is_some() && self.starting[tail].is_none()
+    }
+}
