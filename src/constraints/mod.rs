@@ -17,6 +17,7 @@ pub mod extremum;
 mod fixture;
 pub mod inverse;
 pub mod linear;
+pub mod packing;
 pub mod table;
 mod task;
 

@@ -1,6 +1,7 @@
 //! Translates each FlatZinc builtin and native global into a model constraint.
 
 use super::arguments::Scope;
+use super::counting::{self, Comparison};
 use super::syntax::{Expr, FLOATS_UNSUPPORTED};
 use crate::graph::ArcValues;
 use crate::model::{
@@ -286,6 +287,12 @@ impl<'e> Call<'_, '_, 'e> {
                 vars: self.scope.vars(&self.take::<1>()?[0])?,
                 consistency: self.consistency,
             },
+            "fzn_alldifferent_except" => counting::all_different_except(self.scope, self.take()?)?,
+            "wcircuit_cardinality" => counting::cardinality(self.scope, self.take()?)?,
+            "wcircuit_bin_packing" => counting::bin_packing(self.scope, self.take()?)?,
+            "wcircuit_exactly" => counting::count(self.scope, self.take()?, Comparison::Exactly)?,
+            "wcircuit_at_most" => counting::count(self.scope, self.take()?, Comparison::AtMost)?,
+            "wcircuit_at_least" => counting::count(self.scope, self.take()?, Comparison::AtLeast)?,
             "wcircuit_inverse" => {
                 let [f, f_first, g, g_first] = self.take()?;
                 Constraint::Inverse {

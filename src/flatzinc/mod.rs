@@ -4,6 +4,7 @@ mod annotations;
 mod arguments;
 mod builder;
 mod builtins;
+mod counting;
 mod json;
 pub mod output;
 mod syntax;

@@ -95,10 +95,23 @@ impl Constraint {
                 }
             }
             Self::AllDifferent { vars, .. } => {
-                let mut sorted: Vec<_> = vars.iter().map(|&var| at.get(var)).collect();
-                sorted.sort_unstable();
-                sorted.windows(2).all(|pair| pair[0] != pair[1])
+                at.sorted(vars).windows(2).all(|pair| pair[0] != pair[1])
             }
+            Self::AllDifferentExcept { vars, except } => at
+                .sorted(vars)
+                .windows(2)
+                .all(|pair| pair[0] != pair[1] || except.contains(pair[0])),
+            Self::Cardinality {
+                vars,
+                values,
+                counts,
+            } => at.has_counts(vars, values, counts),
+            Self::BinPacking {
+                bins,
+                first,
+                weights,
+                loads,
+            } => at.has_loads(bins, *first, weights, loads),
             Self::Inverse { forward, backward } => {
                 at.undoes(forward, backward) && at.undoes(backward, forward)
             }
@@ -204,6 +217,32 @@ impl Assignment<'_> {
             Cells::Fixed(values) => values[index].into(),
             Cells::Vars(vars) => self.get(vars[index]),
         }
+    }
+
+    fn sorted(&self, vars: &[VarId]) -> Vec<i64> {
+        let mut values = Vec::from_iter(vars.iter().map(|var| self.0[var.index()]));
+        values.sort_unstable();
+        values
+    }
+
+    fn has_counts(&self, vars: &[VarId], values: &[i64], counts: &[VarId]) -> bool {
+        let taken = self.sorted(vars);
+        values.iter().zip(counts).all(|(&value, &count)| {
+            let below = taken.partition_point(|&own| own < value);
+            let up_to = taken.partition_point(|&own| own <= value);
+            (up_to - below) as i128 == self.get(count)
+        })
+    }
+
+    fn has_loads(&self, bins: &[VarId], first: i64, weights: &[i64], loads: &[VarId]) -> bool {
+        let mut packed = vec![0; loads.len()];
+        for (&bin, &weight) in bins.iter().zip(weights) {
+            let Some(bin) = self.position(bin, first, loads.len()) else {
+                return false;
+            };
+            packed[bin] += i128::from(weight);
+        }
+        loads.iter().map(|&load| self.get(load)).eq(packed)
     }
 
     fn undoes(&self, (f, f_first): &(Vec<VarId>, i64), (g, g_first): &(Vec<VarId>, i64)) -> bool {

@@ -165,6 +165,26 @@ pub enum Constraint {
         vars: Vec<VarId>,
         consistency: Consistency,
     },
+    /// Only the values in `except` may be taken more than once.
+    AllDifferentExcept {
+        vars: Vec<VarId>,
+        except: IntSet,
+    },
+    /// `counts[k]` of the variables take `values[k]`. A value may be listed twice, and a variable
+    /// may take one that is not listed.
+    Cardinality {
+        vars: Vec<VarId>,
+        values: Vec<i64>,
+        counts: Vec<VarId>,
+    },
+    /// Item `i` is in bin `bins[i] - first`, and each load is the weight of its bin's items. No
+    /// weight is negative, and their sum fits in 64 bits.
+    BinPacking {
+        bins: Vec<VarId>,
+        first: i64,
+        weights: Vec<i64>,
+        loads: Vec<VarId>,
+    },
     /// Each array comes with its first index.
     Inverse {
         forward: (Vec<VarId>, i64),
@@ -264,6 +284,7 @@ macro_rules! visit_vars {
             } => [left, right, result].into_iter().for_each($visit),
             Constraint::Xor(vars)
             | Constraint::AllDifferent { vars, .. }
+            | Constraint::AllDifferentExcept { vars, .. }
             | Constraint::Table { vars, .. }
             | Constraint::Circuit(Circuit { succ: vars, .. }) => vars.into_iter().for_each($visit),
             Constraint::Extremum {
@@ -279,6 +300,12 @@ macro_rules! visit_vars {
                 total: last,
                 ..
             } => vars.into_iter().chain([last]).for_each($visit),
+            Constraint::Cardinality { vars, counts, .. } => {
+                vars.into_iter().chain(counts).for_each($visit)
+            }
+            Constraint::BinPacking { bins, loads, .. } => {
+                bins.into_iter().chain(loads).for_each($visit)
+            }
             Constraint::Inverse {
                 forward: (forward, _),
                 backward: (backward, _),

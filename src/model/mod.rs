@@ -4,6 +4,7 @@ mod annotation;
 mod check;
 mod circuit;
 mod constraint;
+mod counting;
 mod int_set;
 
 pub use annotation::{

@@ -5,6 +5,7 @@ use super::homes::{Home, Posted};
 use crate::circuit::{Successors, post_arc_sum};
 use crate::constraints::element::{self, Index};
 use crate::constraints::linear::{self, Sum};
+use crate::constraints::packing::{self, Bin, Item};
 use crate::constraints::{
     self, all_different, arithmetic, boolean, cumulative, disjunctive, extremum, inverse, table,
 };
@@ -210,6 +211,21 @@ impl Poster<'_> {
             Constraint::AllDifferent { vars, consistency } => self
                 .vars(vars)
                 .and_then(|vars| all_different::post(self.engine, &vars, *consistency)),
+            Constraint::AllDifferentExcept { vars, except } => self
+                .vars(vars)
+                .and_then(|vars| all_different::post_except(self.engine, &vars, except)),
+            Constraint::Cardinality {
+                vars,
+                values,
+                counts,
+            } => self.packing(vars, &vec![1; vars.len()], values.iter().copied(), counts),
+            // Presolve has kept the items to the bins.
+            Constraint::BinPacking {
+                bins,
+                first,
+                weights,
+                loads,
+            } => self.packing(bins, weights, *first.., loads),
             Constraint::Inverse { forward, backward } => {
                 let mut indices =
                     |(ids, _): &(Vec<VarId>, i64), (others, first): &(Vec<VarId>, i64)| {
@@ -258,6 +274,20 @@ impl Poster<'_> {
                 unreachable!("recognition parts it into a circuit and a sum")
             }
         }
+    }
+
+    fn packing(
+        &mut self,
+        vars: &[VarId],
+        weights: &[i64],
+        values: impl Iterator<Item = i64>,
+        loads: &[VarId],
+    ) -> Outcome {
+        let items = self.vars(vars)?.into_iter().zip(weights);
+        let items = Vec::from_iter(items.map(|(var, &weight)| Item { var, weight }));
+        let bins = self.vars(loads)?.into_iter().zip(values);
+        let bins = Vec::from_iter(bins.map(|(load, value)| Bin { value, load }));
+        packing::post(self.engine, &items, &bins)
     }
 
     fn linear(&mut self, linear: &Linear) -> Outcome {

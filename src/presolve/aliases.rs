@@ -1,5 +1,7 @@
 //! Replaces variables that are declared equal by one of them.
 
+use hashbrown::HashMap;
+
 use crate::graph::UnionFind;
 use crate::model::{Condition, Constraint, IntSet, Linear, Literal, Model, Relation, VarId};
 
@@ -7,8 +9,10 @@ use crate::model::{Condition, Constraint, IntSet, Linear, Literal, Model, Relati
 pub fn merge(model: &mut Model) -> Vec<VarId> {
     let mut sets = UnionFind::new(model.variables.len());
     let mut constraints = std::mem::take(&mut model.constraints);
+    let mut flags = HashMap::new();
     constraints.retain(|constraint| {
         equated(model, constraint)
+            .or_else(|| repeated_flag(model, constraint, &mut flags))
             .map(|(x, y)| sets.unite(x.index(), y.index()))
             .is_none()
     });
@@ -45,6 +49,35 @@ pub fn merge(model: &mut Model) -> Vec<VarId> {
         .iter_mut()
         .for_each(|objective| rename(&mut objective.var));
     representative
+}
+
+/// If the constraint is `flag <-> var = value`, and an earlier one gave that test a flag: both flags.
+fn repeated_flag(
+    model: &Model,
+    constraint: &Constraint,
+    flags: &mut HashMap<(VarId, i64), VarId>,
+) -> Option<(VarId, VarId)> {
+    let Constraint::Linear(Linear {
+        terms,
+        relation: Relation::Eq,
+        rhs: 0,
+        condition:
+            Condition::Iff(Literal {
+                var: flag,
+                positive: true,
+            }),
+        ..
+    }) = constraint
+    else {
+        return None;
+    };
+    let &[(1, var), (-1, value)] = &terms[..] else {
+        return None;
+    };
+    let known = *flags
+        .entry((var, model.fixed_value(value)?))
+        .or_insert(*flag);
+    (known != *flag).then_some((known, *flag))
 }
 
 /// The two variables, if all that the constraint says is that they are equal.

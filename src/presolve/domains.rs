@@ -89,6 +89,27 @@ fn absorb(model: &mut Model, constraint: &Constraint) -> bool {
                     .for_each(|&var| model.restrict(var, &positions(*first, others.len())));
             }
         }
+        Constraint::Cardinality { vars, counts, .. } => {
+            let possible = IntSet::range(0, vars.len() as i64);
+            counts
+                .iter()
+                .for_each(|&count| model.restrict(count, &possible));
+        }
+        Constraint::BinPacking {
+            bins,
+            first,
+            weights,
+            loads,
+        } => {
+            let (numbers, possible) = (
+                positions(*first, loads.len()),
+                IntSet::range(0, weights.iter().sum()),
+            );
+            bins.iter().for_each(|&bin| model.restrict(bin, &numbers));
+            loads
+                .iter()
+                .for_each(|&load| model.restrict(load, &possible));
+        }
         Constraint::Table { vars, rows } => {
             for (column, &var) in vars.iter().enumerate() {
                 model.restrict(

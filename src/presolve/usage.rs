@@ -58,6 +58,8 @@ impl Usage {
                     *relation != Relation::Le
                         && (terms.len() <= 2 || *consistency == Consistency::Domain)
                 }
+                Constraint::Cardinality { vars, .. }
+                | Constraint::BinPacking { bins: vars, .. } => vars.contains(&var),
                 Constraint::ArcSum(sum) => sum.total != var,
                 Constraint::ResourceCircuit(resource) => resource.circuit.succ.contains(&var),
                 Constraint::Circuit(_)

@@ -7,7 +7,8 @@ pub type Definition = fn(&[Vec<i128>]) -> bool;
 /// constant and `s` a set. Capitals are arrays of one common length: `K` of constants, `C` of
 /// constant Booleans, and `N` of variables that are mostly small and not negative. `T` has several
 /// rows of that length, `M` is a matrix of variables over the range `r` and the range `q`, and `f`
-/// is a small first index.
+/// is a small first index. `W` has weights, which are not negative. After a `/`, the arrays have
+/// another common length.
 pub struct Builtin {
     pub name: &'static str,
     pub shape: &'static str,
@@ -97,6 +98,23 @@ fn inverse(a: &[Vec<i128>]) -> bool {
         })
     };
     undoes(0, 2) && undoes(2, 0)
+}
+
+fn count(values: &[i128], value: i128) -> i128 {
+    values.iter().filter(|&&own| own == value).count() as i128
+}
+
+fn bin_packing(a: &[Vec<i128>]) -> bool {
+    let (loads, first, bins, weights) = (&a[0], a[1][0], &a[2], &a[3]);
+    let numbers = first..first + loads.len() as i128;
+    let load = |number: i128| {
+        let items = bins.iter().zip(weights);
+        items
+            .filter(|item| *item.0 == number)
+            .map(|item| item.1)
+            .sum::<i128>()
+    };
+    bins.iter().all(|bin| numbers.contains(bin)) && numbers.map(load).eq(loads.iter().copied())
 }
 
 fn is_circuit(a: &[Vec<i128>], is_optional: bool) -> bool {
@@ -189,6 +207,28 @@ pub const BUILTINS: &[Builtin] = &[
     plain("fzn_all_different_int", "I", |a| {
         (0..a[0].len()).all(|i| !a[0][..i].contains(&a[0][i]))
     }),
+    plain("fzn_alldifferent_except", "Is", |a| {
+        a[0].iter()
+            .all(|value| count(&a[0], *value) == 1 || a[1].contains(value))
+    }),
+    plain("wcircuit_exactly", "Iki", |a| {
+        count(&a[0], a[1][0]) == a[2][0]
+    }),
+    plain("wcircuit_exactly", "Bfi", |a| {
+        count(&a[0], a[1][0]) == a[2][0]
+    }),
+    plain("wcircuit_at_most", "Ifi", |a| {
+        count(&a[0], a[1][0]) <= a[2][0]
+    }),
+    plain("wcircuit_at_least", "Ifi", |a| {
+        count(&a[0], a[1][0]) >= a[2][0]
+    }),
+    plain("wcircuit_cardinality", "I/KI", |a| {
+        a[1].iter()
+            .map(|&value| count(&a[0], value))
+            .eq(a[2].iter().copied())
+    }),
+    plain("wcircuit_bin_packing", "If/NW", bin_packing),
     plain("wcircuit_inverse", "NfNf", inverse),
     plain("wcircuit_table", "IT", |a| {
         a[1].chunks(a[0].len()).any(|row| row == a[0])

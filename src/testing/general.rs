@@ -7,6 +7,7 @@ use fastrand::Rng;
 use super::builtins::{BUILTINS, Builtin};
 use super::{assert_agrees, for_seeds, solve};
 use crate::flatzinc;
+use crate::model::{Condition, Constraint, Model};
 use crate::search::Options;
 
 #[derive(Clone, Copy)]
@@ -97,7 +98,7 @@ impl<'a> Generator<'a> {
             ('b', 1..) => Term::Var(self.rng.usize(..self.bools)),
             ('b' | 'c', _) => Term::Constant(self.rng.i64(0..2)),
             ('i', 1..) | ('n', 3..) => Term::Var(self.rng.usize(self.bools..self.domains.len())),
-            ('n', _) => Term::Constant(self.rng.i64(0..4)),
+            ('n' | 'w', _) => Term::Constant(self.rng.i64(0..4)),
             ('f', _) => Term::Constant(self.rng.i64(-1..2)),
             ('k', 0) if self.rng.usize(..4) == 0 => {
                 Term::Constant(self.rng.i64(-(1 << 40)..1 << 40))
@@ -112,13 +113,17 @@ impl<'a> Generator<'a> {
         } else {
             ""
         };
-        let length = self.rng.usize(usize::from(builtin.shape.contains('T'))..6);
+        let mut length = self.rng.usize(usize::from(builtin.shape.contains('T'))..6);
         let (mut arguments, mut texts): (Vec<Vec<Term>>, Vec<String>) = (Vec::new(), Vec::new());
         for letter in builtin
             .shape
             .chars()
             .chain((!suffix.is_empty()).then_some('b'))
         {
+            if letter == '/' {
+                length = self.rng.usize(..5);
+                continue;
+            }
             let (kind, count) = match letter {
                 'T' => ('k', length * self.rng.usize(..40)),
                 'M' => (
@@ -283,15 +288,8 @@ impl<'a> Generator<'a> {
             let parsed = flatzinc::read(text.as_bytes()).unwrap();
             assert_eq!(parsed.warnings, []);
             let model = parsed.model;
-            let constants: Vec<i64> = model
-                .var_ids()
-                .skip(self.domains.len())
-                .map(|var| model.fixed_value(var).unwrap())
-                .collect();
-            let solutions: Vec<Vec<i64>> = solutions
-                .iter()
-                .map(|values| [&values[..], &constants].concat())
-                .collect();
+            let solutions =
+                Vec::from_iter(solutions.iter().map(|values| completed(&model, values)));
             let threads = if self.rng.usize(..10) == 0 { 4 } else { 1 };
             assert_agrees(
                 &model,
@@ -305,6 +303,24 @@ impl<'a> Generator<'a> {
             );
         }
     }
+}
+
+/// Appends the values of the variables that reading has added: constants, and the flags of counts.
+fn completed(model: &Model, declared: &[i64]) -> Vec<i64> {
+    let added = model.var_ids().skip(declared.len());
+    let mut values = declared.to_vec();
+    values.extend(added.map(|var| model.fixed_value(var).unwrap_or(0)));
+    for constraint in &model.constraints {
+        if let Constraint::Linear(linear) = constraint
+            && let Condition::Iff(flag) = linear.condition
+            && flag.var.index() >= declared.len()
+            && model.fixed_value(flag.var).is_none()
+            && !constraint.holds(&values)
+        {
+            values[flag.var.index()] = 1;
+        }
+    }
+    values
 }
 
 struct ShowOnPanic<'a>(&'a str);
@@ -367,7 +383,25 @@ fn globals_together() {
     });
 }
 
-fn queens(n: usize, ending: &str) -> crate::model::Model {
+/// Long searches over few values, so that the loads have much to explain.
+#[test]
+fn counts_together() {
+    let names = [
+        "wcircuit_cardinality",
+        "wcircuit_bin_packing",
+        "fzn_alldifferent_except",
+        "wcircuit_at_most",
+        "int_lin_ne",
+    ];
+    let counting = Vec::from_iter(BUILTINS.iter().filter(|own| names.contains(&own.name)));
+    for_seeds(150, |rng| {
+        let builtins =
+            Vec::from_iter((0..rng.usize(2..6)).map(|_| counting[rng.usize(..counting.len())]));
+        Generator::new(rng, 1, 7, 3).check(&builtins);
+    });
+}
+
+fn queens(n: usize, ending: &str) -> Model {
     let mut text: String = (0..n)
         .map(|row| format!("var 1..{n}: q{row} :: output_var;\n"))
         .collect();

@@ -17,6 +17,10 @@ class GlobalConstraints:
     def any(self):
         makers = [
             self.all_different,
+            self.all_different_except,
+            self.count,
+            self.cardinality,
+            self.bin_packing,
             self.circuit,
             self.weighted_circuit,
             self.weighted_subcircuits,
@@ -62,6 +66,52 @@ class GlobalConstraints:
         indices = self.nodes(1, 2, 3, 4)
         items = [self.near(range(3)) if self.rng.random() < 0.7 else self.expressions.integer(1) for _ in indices]
         return self.call("all_different", meanings.all_different, array(items, indices))
+
+    def items(self):
+        indices = self.nodes(1, 2, 3, 4)
+        values = self.rng.choice([range(2), range(3), range(-1, 2), [0, 2, 3]])
+        return array([self.near(values) for _ in indices], indices)
+
+    def numbers(self, values, indices):
+        return array([constant(self.rng.choice(values)) for _ in indices], indices)
+
+    def all_different_except(self):
+        if self.rng.random() < 0.3:
+            return self.call("all_different_except_0", lambda xs: meanings.all_different_except(xs, {0}), self.items())
+        exceptions = self.expressions.fixed_set()
+        return self.call("all_different_except", meanings.all_different_except, self.items(), exceptions)
+
+    def count(self):
+        name = self.rng.choice(list(meanings.COUNTS))
+        value = self.rng.choice([constant(self.rng.randint(-1, 2)), self.within(range(3))])
+        return self.call(name, partial(meanings.count, name), self.items(), value, self.within(range(-1, 4)))
+
+    def cardinality(self):
+        name, listed = self.rng.choice(["global_cardinality", "global_cardinality_closed"]), self.nodes(1, 2, 3)
+        is_closed = name.endswith("closed")
+        if self.rng.random() < 0.5:
+            meaning, counts = meanings.cardinality, [array([self.near(range(3)) for _ in listed], listed)]
+        else:
+            meaning = meanings.cardinality_between
+            counts = [self.numbers([-1, 0, 0, 1], listed), self.numbers([0, 1, 2, 5], listed)]
+        # The standard library's closed and reified forms disagree about a value that is listed twice.
+        if is_closed:
+            cover = array([constant(value) for value in self.rng.sample(range(-1, 3), len(listed))], listed)
+        else:
+            cover = self.numbers(range(-1, 3), listed)
+        return self.call(name, partial(meaning, is_closed=is_closed), self.items(), cover, *counts)
+
+    def bin_packing(self):
+        name = self.rng.choice(["bin_packing", "bin_packing_capa", "bin_packing_load"])
+        items, bins = self.nodes(1, 2, 3, 4), self.nodes(1, 2, 3)
+        if name == "bin_packing":
+            limits = constant(self.rng.randint(0, 4))
+        elif name == "bin_packing_capa":
+            limits = self.numbers(range(5), bins)
+        else:
+            limits = array([self.near(range(4)) for _ in bins], bins)
+        arguments = limits, array([self.near(bins) for _ in items], items), self.numbers([0, 1, 1, 2], items)
+        return self.call(name, partial(getattr(meanings, name), first=bins.start), *arguments)
 
     def circuit(self):
         name, nodes = self.rng.choice(["circuit", "subcircuit"]), self.nodes(1, 2, 3, 3, 4, 4)

@@ -1,10 +1,58 @@
 """What the global constraints mean. Arrays are lists, and `first` is the index of their first item."""
 
 import itertools
+import operator
+
+COUNTS = {
+    "count_eq": operator.eq,
+    "count_neq": operator.ne,
+    "count_leq": operator.le,
+    "count_lt": operator.lt,
+    "count_geq": operator.ge,
+    "count_gt": operator.gt,
+}
+"""How the last argument stands to the count."""
 
 
 def all_different(items):
     return len(set(items)) == len(items)
+
+
+def all_different_except(items, exceptions):
+    return all_different([item for item in items if item not in exceptions])
+
+
+def count(name, items, value, number):
+    return COUNTS[name](number, items.count(value))
+
+
+def cardinality(items, cover, counts, is_closed):
+    """As in the standard library, the sum is limited even if a value is listed twice."""
+    return cardinality_between(items, cover, counts, counts, is_closed) and sum(counts) <= len(items)
+
+
+def cardinality_between(items, cover, lows, highs, is_closed):
+    limits = zip(cover, lows, highs, strict=True)
+    is_covered = not is_closed or set(items) <= set(cover)
+    return is_covered and all(low <= items.count(value) <= high for value, low, high in limits)
+
+
+def load_of(number, bins, weights):
+    return sum(weight for own, weight in zip(bins, weights, strict=True) if own == number)
+
+
+def bin_packing(capacity, bins, weights, first):
+    return all(load_of(number, bins, weights) <= capacity for number in bins)
+
+
+def bin_packing_capa(capacities, bins, weights, first):
+    limits = dict(enumerate(capacities, first))
+    return all(number in limits and load_of(number, bins, weights) <= limits[number] for number in bins)
+
+
+def bin_packing_load(loads, bins, weights, first):
+    are_exact = all(load == load_of(number, bins, weights) for number, load in enumerate(loads, first))
+    return are_exact and bin_packing_capa(loads, bins, weights, first)
 
 
 def cycles(succ, first):

@@ -3,6 +3,7 @@
 mod bounds;
 mod cover;
 mod domain;
+mod except;
 mod value;
 
 use super::distinct::are_distinct;
@@ -10,6 +11,7 @@ use crate::engine::{Atom, Engine, Outcome, Var};
 use crate::model::{Consistency, IntSet};
 
 pub use domain::post as post_matching;
+pub use except::post as post_except;
 
 /// Domain consistency keeps arrays as long as the range of the values.
 const MAX_WIDTH_FOR_MATCHING: u64 = 1 << 16;
@@ -22,7 +24,7 @@ pub fn post(engine: &mut Engine, vars: &[Var], consistency: Consistency) -> Outc
     let Some((min, max)) = values.bounds().filter(|_| vars.len() > 1) else {
         return Ok(());
     };
-    value::post(engine, vars);
+    value::post(engine, vars, IntSet::default());
     if values.len() == vars.len() as u64 {
         cover::post(engine, vars, values.values().collect());
     }

@@ -1,10 +1,12 @@
-//! A fixed variable takes its value from all others.
+//! A fixed variable takes its value from all others, unless that is one of the exceptions.
 
 use crate::engine::{Engine, Events, Outcome, Priority, Propagator, State, Var};
+use crate::model::IntSet;
 
-pub fn post(engine: &mut Engine, vars: &[Var]) {
+pub fn post(engine: &mut Engine, vars: &[Var], except: IntSet) {
     let propagator = Elimination {
         vars: vars.to_vec(),
+        except,
     };
     let tagged = |(tag, var): (usize, &Var)| var.on(Events::FIXED).tagged(tag);
     engine.add(propagator, vars.iter().enumerate().map(tagged));
@@ -12,6 +14,7 @@ pub fn post(engine: &mut Engine, vars: &[Var]) {
 
 struct Elimination {
     vars: Vec<Var>,
+    except: IntSet,
 }
 
 impl Propagator for Elimination {
@@ -26,7 +29,10 @@ impl Propagator for Elimination {
     fn propagate(&mut self, state: &mut State) -> Outcome {
         while let Some(tag) = state.take_woken() {
             let var = self.vars[tag];
-            let Some(value) = state.value(var) else {
+            let Some(value) = state
+                .value(var)
+                .filter(|&value| !self.except.contains(value))
+            else {
                 continue;
             };
             let reason = state.store(&[var.is(value)]);
@@ -49,7 +55,7 @@ mod tests {
     #[test]
     fn a_fixed_value_leaves_the_other_domains() {
         let distinct = Fixture::new(["1..5"; 3], |engine, vars| {
-            post(engine, &vars);
+            post(engine, &vars, IntSet::default());
             Ok(())
         });
         distinct.prunes(["3", "1..5", "3..5"], ["3", "1..2,4..5", "4..5"]);

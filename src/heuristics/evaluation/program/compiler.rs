@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use hashbrown::HashMap;
 
+use super::counts::spelled_out;
 use super::step::{Effect, Formula, MAX_SHORT_SUM, ShortSum, Slot, Step, slot};
 use super::{Predecessors, Program};
 use crate::model::{Cells, Circuit, Constraint, Model, VarId};
@@ -86,6 +87,7 @@ pub struct Compiler<'a> {
 impl Program {
     /// `None` if the routes leave too much open.
     pub fn compile(model: &Model, circuit: &Circuit) -> Option<Self> {
+        let model = &*spelled_out(model);
         let mut compiler = Compiler::new(model, circuit);
         for _ in 0..MAX_SCANNED / model.constraints.len().max(1) {
             compiler.define_all();

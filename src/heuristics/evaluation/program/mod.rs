@@ -9,6 +9,7 @@
 
 mod chains;
 mod compiler;
+mod counts;
 mod layout;
 mod loose_ends;
 mod step;

@@ -1,0 +1,4 @@
+include "wcircuit_counting.mzn";
+
+predicate fzn_count_eq(array[int] of var int: xs, var int: value, var int: n) =
+  if is_fixed(value) then wcircuit_exactly(xs, fix(value), n) else n = wcircuit_occurrences(xs, value) endif;
