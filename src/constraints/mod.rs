@@ -15,10 +15,12 @@ pub mod equal;
 pub mod extremum;
 #[cfg(test)]
 mod fixture;
+mod flags;
 pub mod inverse;
 pub mod linear;
 pub mod packing;
 pub mod table;
 mod task;
 
+pub use flags::Flags;
 pub use task::Task;

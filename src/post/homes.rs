@@ -1,6 +1,6 @@
 //! Where the variables of the model are in the engine.
 
-use crate::constraints::boolean;
+use crate::constraints::Flags;
 use crate::engine::{Atom, Conflict, Engine, State, Var};
 use crate::model::{Literal, VarId};
 
@@ -14,6 +14,7 @@ pub(super) enum Home {
 
 pub struct Posted {
     pub(super) homes: Vec<Home>,
+    pub(super) flags: Flags,
 }
 
 impl Posted {
@@ -22,9 +23,9 @@ impl Posted {
             Home::Var(var) => return Ok(var),
             Home::Atom(atom) => atom,
         };
-        let own = boolean::new_bool(engine);
-        self.homes[id.index()] = Home::Var(own.var);
-        boolean::post_equivalent(engine, own, atom).map(|()| own.var)
+        let flag = self.flags.of(engine, atom)?;
+        self.homes[id.index()] = Home::Var(flag);
+        Ok(flag)
     }
 
     pub fn vars(&mut self, engine: &mut Engine, ids: &[VarId]) -> Result<Vec<Var>, Conflict> {

@@ -7,6 +7,7 @@ mod poster;
 
 pub use homes::Posted;
 
+use crate::constraints::Flags;
 use crate::engine::{Atom, Conflict, Engine};
 use crate::model::{Condition, Constraint, IntSet, Linear, Model, VarId};
 use crate::presolve::Usage;
@@ -35,6 +36,7 @@ pub fn post(engine: &mut Engine, model: &Model, usage: &Usage) -> Result<Posted,
     };
     let posted = Posted {
         homes: domains.iter().zip(&is_viewed).map(home).collect(),
+        flags: Flags::default(),
     };
     let mut poster = Poster {
         engine,

@@ -287,7 +287,7 @@ impl Poster<'_> {
         let items = Vec::from_iter(items.map(|(var, &weight)| Item { var, weight }));
         let bins = self.vars(loads)?.into_iter().zip(values);
         let bins = Vec::from_iter(bins.map(|(load, value)| Bin { value, load }));
-        packing::post(self.engine, &items, &bins)
+        packing::post(self.engine, &mut self.posted.flags, &items, &bins)
     }
 
     fn linear(&mut self, linear: &Linear) -> Outcome {

@@ -1,13 +1,14 @@
 //! Each bin's load is the weight of the items whose variables have the bin's value. With weights of
 //! one, that is a global cardinality constraint.
 
-mod loads;
+mod load;
 
 use std::collections::BTreeMap;
 
-use super::linear;
+use super::{Flags, linear};
 use crate::engine::{Atom, Conflict, Engine, Outcome, Var};
 use crate::model::{IntSet, Relation};
+use load::Candidate;
 
 #[derive(Clone, Copy)]
 pub struct Item {
@@ -22,10 +23,19 @@ pub struct Bin {
 }
 
 /// An item may take a value that is no bin's. No weight is negative, and their sum fits in 64 bits.
-pub fn post(engine: &mut Engine, items: &[Item], bins: &[Bin]) -> Outcome {
+pub fn post(engine: &mut Engine, flags: &mut Flags, items: &[Item], bins: &[Bin]) -> Outcome {
     let (items, bins) = (merged_items(items), merged_bins(engine, bins)?);
     post_total(engine, &items, &bins)?;
-    loads::post(engine, &items, &bins);
+    for bin in bins {
+        let mut candidates = Vec::new();
+        for &Item { var, weight } in &items {
+            if engine.state.contains(var, bin.value) {
+                let flag = flags.of(engine, var.is(bin.value))?;
+                candidates.push(Candidate { flag, weight });
+            }
+        }
+        load::post(engine, bin.load, candidates);
+    }
     Ok(())
 }
 
@@ -44,7 +54,7 @@ fn merged_items(items: &[Item]) -> Vec<Item> {
     merged
 }
 
-/// One bin for each value, ascending. Bins of the same value have equal loads.
+/// One bin for each value. Bins of the same value have equal loads.
 fn merged_bins(engine: &mut Engine, bins: &[Bin]) -> Result<Vec<Bin>, Conflict> {
     let mut merged = BTreeMap::new();
     for &bin in bins {
@@ -99,7 +109,7 @@ mod tests {
                 value: values[at],
                 load: vars[3 + at],
             });
-            post(engine, &items, &bins)
+            post(engine, &mut Flags::default(), &items, &bins)
         })
     }
 
@@ -149,7 +159,12 @@ mod tests {
     fn a_repeated_variable_is_one_item() {
         let twice = Fixture::new(["1..3", "0..1"], |engine, [var, load]| {
             let items = [Item { var, weight: 1 }; 2];
-            post(engine, &items, &[Bin { value: 2, load }])
+            post(
+                engine,
+                &mut Flags::default(),
+                &items,
+                &[Bin { value: 2, load }],
+            )
         });
         twice.prunes(["1..3", "0..1"], ["1,3", "0"]);
     }
