@@ -2,6 +2,7 @@
 
 use super::arguments::Scope;
 use super::counting::{self, Comparison};
+use super::listed_arcs;
 use super::syntax::{Expr, FLOATS_UNSUPPORTED};
 use crate::graph::ArcValues;
 use crate::model::{
@@ -335,6 +336,15 @@ impl<'e> Call<'_, '_, 'e> {
                 let circuit = self.circuit(succ, first, name.ends_with("subcircuit"))?;
                 Constraint::WeightedCircuit {
                     costs: self.matrix(costs, &circuit)?,
+                    circuit,
+                    total: self.scope.var(total)?,
+                }
+            }
+            "wcircuit_sparse_subcircuit" => {
+                let [succ, first, tails, heads, costs, total] = self.take()?;
+                let circuit = self.circuit(succ, first, true)?;
+                Constraint::WeightedCircuit {
+                    costs: listed_arcs::read(self.scope, &circuit, [tails, heads, costs])?,
                     circuit,
                     total: self.scope.var(total)?,
                 }

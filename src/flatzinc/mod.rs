@@ -6,6 +6,7 @@ mod builder;
 mod builtins;
 mod counting;
 mod json;
+mod listed_arcs;
 pub mod output;
 mod syntax;
 mod text;

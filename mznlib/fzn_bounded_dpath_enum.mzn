@@ -1,0 +1,6 @@
+include "wcircuit_path.mzn";
+
+predicate fzn_bounded_dpath(
+  array[int] of int: from, array[int] of int: to, array[int] of int: w,
+  var int: source, var int: sink, array[int] of var bool: ns, array[int] of var bool: es, var int: weight_bound
+) = wcircuit_path(true, from, to, w, source, sink, ns, es, weight_bound);
