@@ -5,6 +5,7 @@ import random
 import re
 import subprocess
 import threading
+from pathlib import Path
 
 import pytest
 
@@ -151,6 +152,21 @@ def test_both_heuristics_heed_a_rule_that_is_not_recognised(rule, name, title):
     if rule == "balance":
         text = text.replace("minimize total", "minimize unfair")
     assert finder(text, data_for("vrptw", 40, 1), INVENTED_TARGETS[rule], "--heuristics", name) == title
+
+
+COUNTED = {
+    "bin_packing(2, vehicle[1..n - 1], [bool2int(demand[c + 1] > 15) | c in 1..n - 1])": "wcircuit_bin_packing",
+    "global_cardinality([vehicle[c] | c in CUSTOMER where demand[c + 1] > 15], [v | v in 1..vehicles], "
+    "[0 | v in 1..vehicles], [2 | v in 1..vehicles])": "wcircuit_cardinality",
+}
+
+
+@pytest.mark.parametrize(("rule", "builtin"), COUNTED.items(), ids=COUNTED.values())
+def test_the_annealing_heeds_a_counting_global(rule, builtin):
+    text = f'{text_of("vrptw")} {NUMBERS} include "globals.mzn"; constraint {rule};'
+    flags = "--no-recognition", "--heuristics", "model-annealing"
+    assert finder(text, data_for("vrptw", 40, 1), INVENTED_TARGETS["few heavy"], *flags) == ANNEALING
+    assert f"constraint {builtin}(" in Path("model.fzn").read_text()
 
 
 CLOCKS = {

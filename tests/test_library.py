@@ -78,6 +78,26 @@ def test_the_solver_reads_half_reified_sums():
     assert len(solutions(wcircuit(write("model.fzn", text), "-a"))) == 3 + 1
 
 
+@pytest.mark.parametrize(
+    ("call", "builtin"),
+    [
+        ("all_different_except(x, {1, 2})", "fzn_alldifferent_except"),
+        ("all_different_except_0(x)", "fzn_alldifferent_except"),
+        ("global_cardinality_closed(x, [0, 1, 3], [y, y, 2])", "wcircuit_cardinality"),
+        ("global_cardinality(x, [0, 3], [1, 0], [2, 1])", "wcircuit_cardinality"),
+        ("bin_packing(4, x, [1, 2, 3, 4])", "wcircuit_bin_packing"),
+        ("bin_packing_capa([4, 5, 6], x, [1, 2, 3, 4])", "wcircuit_bin_packing"),
+        ("bin_packing_load([y, 5, 2], x, [1, 2, 3, 4])", "wcircuit_bin_packing"),
+        ("count(x, 2) = y", "wcircuit_exactly"),
+        ("count(x, 2) <= 1", "wcircuit_at_most"),
+        ("count_lt(x, 2, y)", "wcircuit_at_least"),
+    ],
+)
+def test_counting_globals_arrive_whole(compiler, call, builtin):
+    flat, _ = compiler.flatten(f'include "globals.mzn"; array[1..4] of var 0..3: x; var 0..3: y; constraint {call};')
+    assert f"constraint {builtin}(" in flat and "_reif(" not in flat
+
+
 @needs_shared
 def test_parameters_have_the_standard_names(latest):
     includes = "".join(f'include "{name}";' for name in ["globals.mzn", *(path.name for path in LIBRARY.glob("*.mzn"))])

@@ -79,3 +79,28 @@ pub fn all_different_except(
         except: scope.set(except)?,
     })
 }
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn arguments_that_do_not_fit_are_refused() {
+        let most = crate::model::MAX_VALUE;
+        for (call, cause) in [
+            ("cardinality([1], [1, 2], [1])", "differ in number"),
+            ("bin_packing([1], 1, [1], [1, 2])", "differ in number"),
+            ("bin_packing([1], 1, [1], [-1])", "must not be negative"),
+            (
+                &format!("bin_packing([1], 1, [1, 1], [{most}, 1])"),
+                "64 bits",
+            ),
+            (
+                &format!("bin_packing([1, 0], {most}, [1], [1])"),
+                "too large",
+            ),
+        ] {
+            let text = format!("constraint wcircuit_{call}; solve satisfy;");
+            let fault = crate::flatzinc::read(text.as_bytes()).err().unwrap();
+            assert!(fault.message.ends_with(cause), "{}", fault.message);
+        }
+    }
+}

@@ -112,3 +112,22 @@ fn equated(model: &Model, constraint: &Constraint) -> Option<(VarId, VarId)> {
         _ => None,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn flags_of_the_same_test_become_one() {
+        let mut model = Model::default();
+        let x = model.add_auxiliary(IntSet::range(0, 5));
+        for value in [2, 3, 2] {
+            model.add_flags([(1, x)], value);
+        }
+        let flags = Vec::from_iter(model.constraints.iter().map(|own| own.vars()[0].index()));
+        let representative = merge(&mut model);
+        assert_eq!(representative[flags[0]], representative[flags[2]]);
+        assert_ne!(representative[flags[0]], representative[flags[1]]);
+        assert_eq!(model.constraints.len(), 2);
+    }
+}

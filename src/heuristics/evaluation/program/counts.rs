@@ -75,3 +75,60 @@ impl Tally {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::Condition;
+
+    /// Whether the values of the model's own variables, with the flags that follow, are a solution.
+    fn accepts(spelled: &Model, own: &[i64]) -> bool {
+        let added = spelled.var_ids().skip(own.len());
+        let mut values = own.to_vec();
+        values.extend(added.map(|var| spelled.fixed_value(var).unwrap_or(0)));
+        for constraint in &spelled.constraints {
+            if let Constraint::Linear(linear) = constraint
+                && let Condition::Iff(flag) = linear.condition
+            {
+                values[flag.var.index()] = (!constraint.holds(&values)).into();
+            }
+        }
+        spelled.check(&values).is_ok()
+    }
+
+    #[test]
+    fn the_sums_have_the_same_solutions() {
+        let mut model = Model::default();
+        let [x, y, z, a, b] = [(); 5].map(|()| model.add_auxiliary(IntSet::range(0, 2)));
+        for constraint in [
+            Constraint::AllDifferentExcept {
+                vars: vec![x, y, z, a, a],
+                except: IntSet::range(1, 1),
+            },
+            Constraint::Cardinality {
+                vars: vec![x, y, z, x],
+                values: vec![2, 0, 2],
+                counts: vec![a, b, a],
+            },
+            Constraint::BinPacking {
+                bins: vec![x, y, z],
+                first: 0,
+                weights: vec![2, 0, 1],
+                loads: vec![a, b, y],
+            },
+        ] {
+            model.constraints = vec![constraint];
+            let spelled = spelled_out(&model);
+            assert!(
+                spelled
+                    .constraints
+                    .iter()
+                    .all(|own| matches!(own, Constraint::Linear(_)))
+            );
+            for number in 0..3i64.pow(5) {
+                let values = [0, 1, 2, 3, 4].map(|place| number / 3i64.pow(place) % 3);
+                assert_eq!(accepts(&spelled, &values), model.check(&values).is_ok());
+            }
+        }
+    }
+}
