@@ -13,15 +13,7 @@ pub fn post(engine: &mut Engine, sum: Sum, condition: Atom) {
     }
     let mut triggers: Vec<_> = sum.terms.iter().map(|term| term.x.on_min()).collect();
     triggers.push(condition.on_true());
-    let vars = sum.terms.iter().map(|term| term.x.var);
-    let idempotent = are_distinct(vars.chain([condition.var]));
-    let propagator = AtMost {
-        sum,
-        condition,
-        idempotent,
-        risen: Vec::new(),
-    };
-    engine.add(propagator, triggers);
+    engine.add(AtMost::new(sum, condition), triggers);
 }
 
 /// Division of a non-negative number; 128-bit division is slow, and rarely needed.
@@ -34,12 +26,24 @@ fn quotient(dividend: i128, divisor: i64) -> i128 {
 }
 
 /// A note is the index of the term that was pruned, or the number of terms for the condition.
-struct AtMost {
+pub(super) struct AtMost {
     sum: Sum,
     condition: Atom,
     idempotent: bool,
     /// Room for explaining.
     risen: Vec<Risen>,
+}
+
+impl AtMost {
+    pub fn new(sum: Sum, condition: Atom) -> Self {
+        let vars = sum.terms.iter().map(|term| term.x.var);
+        Self {
+            idempotent: are_distinct(vars.chain([condition.var])),
+            sum,
+            condition,
+            risen: Vec::new(),
+        }
+    }
 }
 
 /// A term whose lower bound is above the root's, with the trail position of that bound.

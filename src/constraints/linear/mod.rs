@@ -3,8 +3,10 @@
 mod at_most;
 mod differs;
 mod divisibility;
+mod load;
 mod posting;
 mod sum;
 
+pub use load::{Candidate, post as post_load};
 pub use posting::{post, post_reified, post_terms};
 pub use sum::Sum;

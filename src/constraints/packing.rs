@@ -1,14 +1,12 @@
 //! Each bin's load is the weight of the items whose variables have the bin's value. With weights of
 //! one, that is a global cardinality constraint.
 
-mod load;
-
 use std::collections::BTreeMap;
 
-use super::{Flags, linear};
+use super::Flags;
+use super::linear::{self, Candidate};
 use crate::engine::{Atom, Conflict, Engine, Outcome, Var};
 use crate::model::{IntSet, Relation};
-use load::Candidate;
 
 #[derive(Clone, Copy)]
 pub struct Item {
@@ -34,7 +32,7 @@ pub fn post(engine: &mut Engine, flags: &mut Flags, items: &[Item], bins: &[Bin]
                 candidates.push(Candidate { flag, weight });
             }
         }
-        load::post(engine, bin.load, candidates);
+        linear::post_load(engine, bin.load, candidates);
     }
     Ok(())
 }
