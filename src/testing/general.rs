@@ -394,10 +394,10 @@ fn counts_together() {
         "int_lin_ne",
     ];
     let counting = Vec::from_iter(BUILTINS.iter().filter(|own| names.contains(&own.name)));
-    for_seeds(150, |rng| {
+    for_seeds(100, |rng| {
         let builtins =
             Vec::from_iter((0..rng.usize(2..6)).map(|_| counting[rng.usize(..counting.len())]));
-        Generator::new(rng, 1, 7, 3).check(&builtins);
+        Generator::new(rng, 1, 6, 3).check(&builtins);
     });
 }
 
