@@ -1,6 +1,8 @@
 //! Translates each FlatZinc builtin and native global into a model constraint.
 
 use super::arguments::Scope;
+use super::counting::{self, Comparison};
+use super::listed_arcs;
 use super::syntax::{Expr, FLOATS_UNSUPPORTED};
 use crate::graph::ArcValues;
 use crate::model::{
@@ -286,6 +288,12 @@ impl<'e> Call<'_, '_, 'e> {
                 vars: self.scope.vars(&self.take::<1>()?[0])?,
                 consistency: self.consistency,
             },
+            "fzn_alldifferent_except" => counting::all_different_except(self.scope, self.take()?)?,
+            "wcircuit_cardinality" => counting::cardinality(self.scope, self.take()?)?,
+            "wcircuit_bin_packing" => counting::bin_packing(self.scope, self.take()?)?,
+            "wcircuit_exactly" => counting::count(self.scope, self.take()?, Comparison::Exactly)?,
+            "wcircuit_at_most" => counting::count(self.scope, self.take()?, Comparison::AtMost)?,
+            "wcircuit_at_least" => counting::count(self.scope, self.take()?, Comparison::AtLeast)?,
             "wcircuit_inverse" => {
                 let [f, f_first, g, g_first] = self.take()?;
                 Constraint::Inverse {
@@ -328,6 +336,15 @@ impl<'e> Call<'_, '_, 'e> {
                 let circuit = self.circuit(succ, first, name.ends_with("subcircuit"))?;
                 Constraint::WeightedCircuit {
                     costs: self.matrix(costs, &circuit)?,
+                    circuit,
+                    total: self.scope.var(total)?,
+                }
+            }
+            "wcircuit_sparse_subcircuit" => {
+                let [succ, first, tails, heads, costs, total] = self.take()?;
+                let circuit = self.circuit(succ, first, true)?;
+                Constraint::WeightedCircuit {
+                    costs: listed_arcs::read(self.scope, &circuit, [tails, heads, costs])?,
                     circuit,
                     total: self.scope.var(total)?,
                 }

@@ -1,5 +1,7 @@
 //! Replaces variables that are declared equal by one of them.
 
+use hashbrown::HashMap;
+
 use crate::graph::UnionFind;
 use crate::model::{Condition, Constraint, IntSet, Linear, Literal, Model, Relation, VarId};
 
@@ -7,8 +9,10 @@ use crate::model::{Condition, Constraint, IntSet, Linear, Literal, Model, Relati
 pub fn merge(model: &mut Model) -> Vec<VarId> {
     let mut sets = UnionFind::new(model.variables.len());
     let mut constraints = std::mem::take(&mut model.constraints);
+    let mut flags = HashMap::new();
     constraints.retain(|constraint| {
         equated(model, constraint)
+            .or_else(|| repeated_flag(model, constraint, &mut flags))
             .map(|(x, y)| sets.unite(x.index(), y.index()))
             .is_none()
     });
@@ -47,6 +51,35 @@ pub fn merge(model: &mut Model) -> Vec<VarId> {
     representative
 }
 
+/// If the constraint is `flag <-> var = value`, and an earlier one gave that test a flag: both flags.
+fn repeated_flag(
+    model: &Model,
+    constraint: &Constraint,
+    flags: &mut HashMap<(VarId, i64), VarId>,
+) -> Option<(VarId, VarId)> {
+    let Constraint::Linear(Linear {
+        terms,
+        relation: Relation::Eq,
+        rhs: 0,
+        condition:
+            Condition::Iff(Literal {
+                var: flag,
+                positive: true,
+            }),
+        ..
+    }) = constraint
+    else {
+        return None;
+    };
+    let &[(1, var), (-1, value)] = &terms[..] else {
+        return None;
+    };
+    let known = *flags
+        .entry((var, model.fixed_value(value)?))
+        .or_insert(*flag);
+    (known != *flag).then_some((known, *flag))
+}
+
 /// The two variables, if all that the constraint says is that they are equal.
 fn equated(model: &Model, constraint: &Constraint) -> Option<(VarId, VarId)> {
     let Constraint::Linear(Linear {
@@ -77,5 +110,24 @@ fn equated(model: &Model, constraint: &Constraint) -> Option<(VarId, VarId)> {
             tested.map(|(bit, _)| (flag, bit))
         }
         _ => None,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn flags_of_the_same_test_become_one() {
+        let mut model = Model::default();
+        let x = model.add_auxiliary(IntSet::range(0, 5));
+        for value in [2, 3, 2] {
+            model.add_flags([(1, x)], value);
+        }
+        let flags = Vec::from_iter(model.constraints.iter().map(|own| own.vars()[0].index()));
+        let representative = merge(&mut model);
+        assert_eq!(representative[flags[0]], representative[flags[2]]);
+        assert_ne!(representative[flags[0]], representative[flags[1]]);
+        assert_eq!(model.constraints.len(), 2);
     }
 }
