@@ -1,6 +1,7 @@
-"""Runs one of the two differential tests on many seeds. WCIRCUIT names the program; the default is the release build.
+"""Runs one of the random tests on many seeds. WCIRCUIT names the program; the default is the release build.
 
 `formulas` tests the MiniZinc library against enumeration, and `routing` tests the solver's methods against each other.
+`respellings` tests the answers to many spellings of a problem, and how many of them are recognised.
 """
 
 import argparse
@@ -15,12 +16,13 @@ import differential.checking
 import differential.models
 import formulas.comparing
 import formulas.models
+import respelling.reporting
 from compilers import LIBRARY, Installed, Latest
 
 
 def parse_options():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("test", choices=["formulas", "routing"])
+    parser.add_argument("test", choices=["formulas", "routing", "respellings"])
     parser.add_argument("first_seed", type=int)
     parser.add_argument("count", type=int, help="0 prints the first seed's model")
     parser.add_argument("--library", type=Path, default=LIBRARY, help="a folder to use in place of mznlib")
@@ -31,6 +33,8 @@ def parse_options():
 
 
 def model_text(test, seed):
+    if test == "respellings":
+        return respelling.reporting.annotated_text(seed)
     return formulas.models.generate(seed).text if test == "formulas" else differential.models.generate(seed)[1]
 
 
@@ -47,8 +51,11 @@ def main():
         print(model_text(options.test, options.first_seed), end="")
         return 0
     tally, differing = Counter(), 0
+    seeds = range(options.first_seed, options.first_seed + options.count)
     with Latest(options.library) if options.latest else Installed(options.library, options.minizinc) as compiler:
-        for seed in range(options.first_seed, options.first_seed + options.count):
+        if options.test == "respellings":
+            return int(respelling.reporting.run_seeds(seeds, compiler) > 0)
+        for seed in seeds:
             if found := faults(options.test, seed, compiler, tally):
                 differing += 1
                 print(f"seed {seed}:", *found, sep="\n  ", flush=True)

@@ -1,0 +1,9 @@
+"""One routing problem in the many spellings that people use, and near misses of those spellings.
+
+Each seed draws an encoding, a problem that it can state, small data and a spelling. A true respelling must have the
+optimum that brute force finds, and wcircuit should recognise its structure. A near miss has one fault that changes the
+meaning, so a solver that took it for the usual model would give a wrong answer.
+
+`problems` and `brute_force` know no MiniZinc. `draft`, `phrases` and `data` write text, and `clocks`, `chains`,
+`graphs`, `vehicles` and `objectives` write the facts that several encodings share. `models` lists the encodings.
+"""
