@@ -45,7 +45,7 @@ def at_most_if_used(graph: Graph, arcs: Arcs, small: str, large: str, enough: in
 
 
 def climb(graph: Graph, label: Callable[[str], str], step: Callable[[str], str], top: int) -> None:
-    """A label grows by the step of each customer that is reached. No label exceeds another less its step by `top`."""
+    """A label grows by the step of each customer that is reached. `top` is large enough as a big-M."""
     draft = graph.draft
     arcs = excusing_odd_pair(graph, Fault.UNGUARDED_PAIR, graph.between("CUSTOMER", "CUSTOMER"))
     i, j = arcs.tail, arcs.head
@@ -129,6 +129,12 @@ def rule_out_short_cycles(graph: Graph) -> None:
         return
     if graph.draft.pick("against short cycles", "ranks", "ranks", "a flow") == "ranks":
         add_ranks(graph)
-    else:
-        count = len(graph.data.customers)
-        add_flow(graph, lambda _: "1", count, count)
+        return
+
+    def kept(i: str) -> str:
+        """A customer that had to keep one unit could not be skipped."""
+        is_optional = graph.draft.fault is Fault.SKIPPED_CUSTOMER
+        return f"sum(v in VEHICLE)({graph.count(graph.entering(i))})" if is_optional else "1"
+
+    count = len(graph.data.customers)
+    add_flow(graph, kept, count, count)

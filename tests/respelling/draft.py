@@ -71,10 +71,12 @@ class Draft:
         return self.choices[topic]
 
     def vary(self, topic: str, usual: str, *others: str) -> str:
-        """As `pick`, but the usual option is taken at least half of the time, and gets no remark."""
-        if topic not in self.choices and self.rng.random() < 0.5:
-            self.choices[topic] = usual
-        return self.pick(topic, *others)
+        """As `pick`, but the usual option is taken at least half of the time, and gets no remark. It may be repeated."""
+        if topic not in self.choices:
+            self.choices[topic] = usual if self.rng.random() < 0.5 else self.rng.choice(others)
+            if self.choices[topic] != usual:
+                self.remarks.append(f"{topic}: {self.choices[topic]}")
+        return self.choices[topic]
 
     def adds(self, extra: str) -> bool:
         """Whether to add a constraint that keeps the optimum. A near miss has none, since there it might not."""
