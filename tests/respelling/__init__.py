@@ -4,6 +4,6 @@ Each seed draws an encoding, a problem that it can state, small data and a spell
 optimum that brute force finds, and wcircuit should recognise its structure. A near miss has one fault that changes the
 meaning, so a solver that took it for the usual model would give a wrong answer.
 
-`problems` and `brute_force` know no MiniZinc. `draft`, `phrases` and `data` write text, and `clocks`, `chains`,
-`graphs`, `vehicles` and `objectives` write the facts that several encodings share. `models` lists the encodings.
+`problems`, `baits` and `brute_force` know no MiniZinc. `draft`, `phrases` and `data` write text. `clocks`, `chains`,
+`graphs`, `arc_rules`, `vehicles` and `objectives` write what several encodings share. `models` lists the encodings.
 """

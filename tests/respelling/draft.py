@@ -71,7 +71,7 @@ class Draft:
         return self.choices[topic]
 
     def vary(self, topic: str, usual: str, *others: str) -> str:
-        """As `pick`, but the usual option is taken at least half of the time, and gets no remark. It may be repeated."""
+        """As `pick`, but the usual option gets no remark. It has half of the draws, or more if listed again."""
         if topic not in self.choices:
             self.choices[topic] = usual if self.rng.random() < 0.5 else self.rng.choice(others)
             if self.choices[topic] != usual:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from enum import Enum
 
 from . import arcs, brute_force, giant_tours, positions, ranks, subcircuits, successors
+from .baits import close_depot_early, lay_bait
 from .draft import Draft
 from .faults import Fault
 from .objectives import state_objective
@@ -94,6 +95,8 @@ def problem_for(rng: random.Random, encoding: Encoding, is_near_miss: bool) -> t
     if encoding.is_sparse:
         thin_out(rng, problem)
     problem.uses_all_vehicles = kind.is_fleet and encoding.can_use_all_vehicles and rng.random() < 0.3
+    if kind.has_windows and kind.goal is Goal.COST and rng.random() < 0.3:
+        close_depot_early(problem)
     description = f"{kind.name}, {size} places, {scale} {shape} costs"
     return problem, description + ", all vehicles used" * problem.uses_all_vehicles
 
@@ -111,6 +114,7 @@ def generate(seed: int) -> Model:
     problem, description = problem_for(rng, encoding, is_near_miss)
     spelling = rng.getrandbits(32)
     fault = draw_fault(rng, encoding, Draft(spelling, problem, allows_extras=False)) if is_near_miss else None
+    lay_bait(problem, fault)
     draft = Draft(spelling, problem, allows_extras=not is_near_miss, fault=fault)
     objective = state_objective(draft, encoding.write(draft))
     body = draft.body()
