@@ -6,12 +6,15 @@ use super::arguments::{Scope, Value};
 use super::syntax::{Expr, VarType};
 use super::{Diagnostic, Parsed, annotations, builtins};
 use crate::model::{
-    Condition, Constraint, IntSet, Linear, Objective, Output, Relation, VarId, Variable,
+    Condition, Constraint, IntSet, Linear, Name, Objective, Output, Relation, VarId, Variable,
 };
 
 /// An array declared without its elements costs a file nothing, so its length needs a limit of its
 /// own.
 const MAX_FRESH_ARRAY: u64 = 10_000_000;
+
+/// MiniZinc makes up names that start like this.
+const COMPILERS_PREFIX: &str = "X_INTRODUCED_";
 
 #[derive(Default)]
 pub struct Builder<'a> {
@@ -49,6 +52,7 @@ impl<'a> Builder<'a> {
                 .constraints
                 .push(Constraint::Linear(Linear::new(terms, Relation::Eq, 0)));
         }
+        self.note_name(&name, &Value::Var(var));
         self.scope.declare(name, Value::Var(var))
     }
 
@@ -100,7 +104,25 @@ impl<'a> Builder<'a> {
                 });
             }
         }
+        self.note_name(&name, &value);
         self.scope.declare(name, value)
+    }
+
+    /// Keeps the names that the user has chosen, for messages.
+    fn note_name(&mut self, name: &str, value: &Value) {
+        let values = match value {
+            _ if name.starts_with(COMPILERS_PREFIX) => return,
+            Value::Array(values) => values,
+            single => std::slice::from_ref(single),
+        };
+        let var = |value: &Value| match value {
+            Value::Var(var) => Some(*var),
+            _ => None,
+        };
+        self.scope.model.names.push(Name {
+            text: name.into(),
+            vars: values.iter().filter_map(var).collect(),
+        });
     }
 
     pub fn output(

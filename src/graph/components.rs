@@ -88,7 +88,6 @@ impl Components {
         self.component[node] as usize
     }
 
-    #[cfg(test)]
     pub fn count(&self) -> usize {
         self.count
     }

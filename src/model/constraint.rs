@@ -69,7 +69,7 @@ pub struct Linear {
 }
 
 impl Linear {
-    pub fn new(terms: Vec<(i64, VarId)>, relation: Relation, rhs: i128) -> Self {
+    pub const fn new(terms: Vec<(i64, VarId)>, relation: Relation, rhs: i128) -> Self {
         Self {
             terms,
             relation,
@@ -348,6 +348,29 @@ macro_rules! visit_vars {
 }
 
 impl Constraint {
+    /// Takes the place of a constraint that is dropped, so that the others keep their indices.
+    pub const TRUE: Self = Self::Linear(Linear::new(Vec::new(), Relation::Le, 0));
+
+    /// Whether it reads a table of constants.
+    pub fn is_lookup(&self) -> bool {
+        match self {
+            Self::Element { cells, .. } | Self::Element2d { cells, .. } => {
+                matches!(cells, Cells::Fixed(_))
+            }
+            _ => false,
+        }
+    }
+
+    /// For the kinds that can have one.
+    pub fn condition(&self) -> Option<Condition> {
+        match self {
+            Self::Linear(Linear { condition, .. })
+            | Self::Clause { condition, .. }
+            | Self::Member { condition, .. } => Some(*condition),
+            _ => None,
+        }
+    }
+
     pub fn visit_vars(&self, mut visit: impl FnMut(VarId)) {
         let mut visit = |var: &VarId| visit(*var);
         visit_vars!(self, visit)

@@ -107,6 +107,13 @@ pub struct Output {
     pub is_bool: bool,
 }
 
+/// A variable or an array that the user has named, for messages.
+#[derive(Clone, Debug)]
+pub struct Name {
+    pub text: String,
+    pub vars: Vec<VarId>,
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Model {
     pub variables: Vec<Variable>,
@@ -114,6 +121,7 @@ pub struct Model {
     pub objective: Option<Objective>,
     pub annotations: Annotations,
     pub outputs: Vec<Output>,
+    pub names: Vec<Name>,
     constants: HashMap<i64, VarId>,
 }
 
@@ -139,6 +147,40 @@ impl Model {
         let var = self.add_auxiliary(IntSet::range(value, value));
         self.constants.insert(value, var);
         var
+    }
+
+    /// A copy with other constraints.
+    pub fn with_constraints(&self, constraints: Vec<Constraint>) -> Self {
+        Self {
+            variables: self.variables.clone(),
+            constraints,
+            objective: self.objective,
+            constants: self.constants.clone(),
+            ..Self::default()
+        }
+    }
+
+    /// The variable for a constant, if the model has made one.
+    pub fn known_constant(&self, value: i64) -> Option<VarId> {
+        self.constants.get(&value).copied()
+    }
+
+    /// Whether the constraint is a linear one that holds within the bounds, whatever the values.
+    pub fn is_entailed(&self, index: usize) -> bool {
+        let Constraint::Linear(linear) = &self.constraints[index] else {
+            return false;
+        };
+        let (mut least, mut most) = (0, 0);
+        for &(weight, var) in &linear.terms {
+            let (min, max) = self.term_bounds(weight.into(), var);
+            (least, most) = (least + min, most + max);
+        }
+        linear.condition == Condition::Always
+            && match linear.relation {
+                Relation::Le => most <= linear.rhs,
+                Relation::Eq => least == linear.rhs && most == linear.rhs,
+                Relation::Ne => linear.rhs < least || most < linear.rhs,
+            }
     }
 
     pub fn domain(&self, var: VarId) -> &IntSet {

@@ -44,6 +44,8 @@ pub fn merge(model: &mut Model) -> Vec<VarId> {
         .iter_mut()
         .flat_map(|output| &mut output.vars)
         .for_each(rename);
+    let named = model.names.iter_mut().flat_map(|name| &mut name.vars);
+    named.for_each(rename);
     model
         .objective
         .iter_mut()

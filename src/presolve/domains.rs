@@ -13,12 +13,21 @@ pub fn tighten(model: &mut Model) -> Option<()> {
         !absorb(model, constraint)
     });
     for constraint in &constraints {
+        if let Constraint::Extremum { .. } = constraint {
+            absorb(model, constraint);
+        }
         if let Constraint::Inverse { forward, backward } = constraint {
             mirror_fixed(model, forward, backward);
             mirror_fixed(model, backward, forward);
         }
     }
-    // The successors come last, when those that are fixed are known.
+    model.constraints = constraints;
+    restrict_circuits(model)
+}
+
+/// Takes from the successors what their circuits rule out at once. `None` if a domain is empty.
+pub fn restrict_circuits(model: &mut Model) -> Option<()> {
+    let constraints = std::mem::take(&mut model.constraints);
     for circuit in constraints.iter().filter_map(Constraint::circuit) {
         restrict_successors(model, circuit);
     }
@@ -109,6 +118,15 @@ fn absorb(model: &mut Model, constraint: &Constraint) -> bool {
             loads
                 .iter()
                 .for_each(|&load| model.restrict(load, &possible));
+        }
+        // A window on the time of arrival is one on `max(arrival, opening)` too.
+        Constraint::Extremum {
+            maximum: true,
+            vars,
+            result,
+        } => {
+            let highest = vars.iter().map(|&var| model.term_bounds(1, var).1).max();
+            model.restrict(*result, &IntSet::clamped(i128::MIN, highest.unwrap_or(i128::MAX)));
         }
         Constraint::Table { vars, rows } => {
             for (column, &var) in vars.iter().enumerate() {

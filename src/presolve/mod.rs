@@ -6,7 +6,7 @@ mod minimised;
 mod overflow;
 mod usage;
 
-pub use domains::{tighten, unary};
+pub use domains::{restrict_circuits, tighten, unary};
 pub use minimised::{Minimised, Push};
 pub use overflow::may_overflow;
 pub use usage::Usage;

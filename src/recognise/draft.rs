@@ -2,6 +2,7 @@
 
 use std::cell::OnceCell;
 
+use super::encoded::Encoded;
 use super::reading::Functions;
 use super::roles;
 use crate::graph::ArcValues;
@@ -10,7 +11,7 @@ use crate::presolve::{Minimised, Usage};
 use crate::routing::resource::Kind;
 use crate::routing::{
     ArcSet, Cost, Depot, Layout, Problem, Resource, ResourceVariables, Role, RoutedCircuit,
-    Variables, Window,
+    Variables, Window, Words,
 };
 
 /// What is known of the whole model. All its circuits share it.
@@ -66,6 +67,8 @@ pub struct Draft<'a> {
     pub is_captured: Vec<bool>,
     /// By constraint: it only defines the circuit, a variable that one arc decides, or a resource.
     pub is_definition: Vec<bool>,
+    /// The constraints that an encoding has read or added, and that probes therefore skip.
+    pub read_by_encoding: Vec<usize>,
     pub found_by: Vec<&'static str>,
 }
 
@@ -116,14 +119,34 @@ impl<'a> Draft<'a> {
             readings: Vec::new(),
             is_captured: is_definition.clone(),
             is_definition,
+            read_by_encoding: Vec::new(),
             found_by: Vec::new(),
             model,
             survey,
         }
     }
 
+    /// For a circuit that an encoding has added.
+    pub fn take_over(&mut self, encoded: &Encoded) {
+        self.read_by_encoding = [&encoded.read[..], &encoded.ties].concat();
+        for &index in &self.read_by_encoding {
+            self.is_captured[index] = true;
+        }
+        if let Some(fleet) = &encoded.fleet {
+            self.problem.fleet = fleet.clone();
+        }
+    }
+
     pub fn circuit(&self) -> &Circuit {
         &self.variables.circuit
+    }
+
+    /// The same tour backward, if the model has predecessors.
+    pub fn mirror(&self) -> Option<Circuit> {
+        Some(Circuit {
+            succ: self.functions.predecessors.clone()?,
+            ..self.circuit().clone()
+        })
     }
 
     /// As of the last `refresh`.
@@ -240,7 +263,7 @@ impl<'a> Draft<'a> {
         self.refresh();
         let problem = &mut self.problem;
         problem.rest = (0..self.is_captured.len())
-            .filter(|&index| !self.is_captured[index])
+            .filter(|&index| !self.is_captured[index] && !self.model.is_entailed(index))
             .collect();
         problem.clock = problem.best_clock();
         // One tour starts where its clock does.
@@ -254,6 +277,7 @@ impl<'a> Draft<'a> {
             problem: self.problem,
             variables: self.variables,
             found_by: self.found_by,
+            words: Words::default(),
         }
     }
 }

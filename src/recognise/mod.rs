@@ -5,15 +5,18 @@
 //! successors. All of it is implied, so a miss is slow and never wrong.
 
 mod draft;
+mod encoded;
 mod encodings;
 mod facts;
 mod predicates;
 mod reading;
 mod roles;
+mod route_sums;
 mod whole;
+mod wording;
 
-use crate::model::{Model, VarId};
-use crate::presolve::{Presolved, Usage, presolve, tighten};
+use crate::model::{Circuit, Constraint, Model, VarId};
+use crate::presolve::{Presolved, Usage, presolve, restrict_circuits};
 use crate::routing::RoutedCircuit;
 use draft::{Draft, Survey};
 
@@ -33,36 +36,52 @@ pub fn recognise(original: &Model, uses_recognisers: bool) -> Option<Recognised>
         mut model,
         mut representative,
     } = presolve(original)?;
-    if uses_recognisers && encodings::add_circuits(&mut model) {
-        representative.extend(model.var_ids().skip(representative.len()));
-        tighten(&mut model)?;
-    }
-    let stated = predicates::split(&mut model)?;
-    let as_stated = (!stated.is_empty()).then(|| model.constraints.clone());
+    predicates::split(&mut model)?;
     let mut survey = Survey::of(&model);
+    let encoded = match uses_recognisers {
+        true => encodings::add_circuits(&mut model, &survey.usage),
+        false => Vec::new(),
+    };
+    if !encoded.is_empty() {
+        representative.extend(model.var_ids().skip(representative.len()));
+        restrict_circuits(&mut model)?;
+        survey = Survey::of(&model);
+    }
+    let stated = predicates::circuits(&model);
+    let as_stated = (!stated.is_empty()).then(|| model.constraints.clone());
     let mut circuits = Vec::new();
-    let mut predecessor_arrays: Vec<Vec<VarId>> = Vec::new();
+    let mut mirrors: Vec<Circuit> = Vec::new();
+    let encoding_of = |circuit: &Circuit| encoded.iter().find(|own| own.circuit == *circuit);
     for stated in stated {
         // A second circuit over the predecessors is the same tour, and has nothing more to offer.
-        let is_mirror = predecessor_arrays.contains(&stated.circuit.succ);
+        let is_mirror = mirrors.contains(&stated.circuit);
+        if is_mirror && stated.is_plain(&model) {
+            continue;
+        }
         let is_examined = uses_recognisers && !is_mirror && stated.circuit.succ.len() > 2;
+        let encoding = encoding_of(&stated.circuit);
         let mut draft = Draft::new(&mut model, &mut survey, &stated.circuit);
+        encoding.inspect(|encoded| draft.take_over(encoded));
         predicates::fill(&mut draft, stated);
         if is_examined {
             facts::find_all(&mut draft);
-            predecessor_arrays.extend(draft.functions.predecessors.clone());
+            mirrors.extend(draft.mirror());
         }
-        circuits.push(draft.finish());
+        let mut routed = draft.finish();
+        routed.words = wording::words(&model, &routed, encoding);
+        circuits.push(routed);
     }
     if let Some((first, others)) = circuits.split_first_mut()
         && let Some(as_stated) = as_stated
         && first.problem.needs_whole_model()
         && others
             .iter()
-            .all(|other| predecessor_arrays.contains(&other.variables.circuit.succ))
+            .all(|other| mirrors.contains(&other.variables.circuit))
     {
-        let mut whole = model.clone();
-        whole.constraints = as_stated;
+        let mut whole = model.with_constraints(as_stated);
+        for &index in encoding_of(&first.variables.circuit).iter().flat_map(|own| &own.replaced) {
+            whole.constraints[index] = Constraint::TRUE;
+        }
         first.problem.whole = Some(whole::prepare(whole, first).into());
     }
     let is_feasible = model

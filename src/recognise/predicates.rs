@@ -4,7 +4,7 @@ use super::draft::{Draft, ResourceReading, Total, window_of};
 use crate::graph::ArcValues;
 use crate::model::{
     ArcSum, Cells, Circuit, Condition, Constraint, IntSet, Linear, Literal, Model, OnTour,
-    Relation, ResourceCircuit, SignedVar, VarId,
+    Phase, Relation, ResourceCircuit, SignedVar, VarId,
 };
 use crate::presolve::tighten;
 use crate::routing::resource::MayWait;
@@ -23,88 +23,116 @@ struct Tours {
     lengths: Vec<VarId>,
 }
 
-/// Parts each weighted predicate into its circuit and its sum, and returns the distinct circuits.
-/// `None` if the model has no solution.
-pub fn split(model: &mut Model) -> Option<Vec<Stated>> {
-    let mut stated: Vec<Stated> = Vec::new();
-    let mut sums = Vec::new();
-    for constraint in &mut model.constraints {
-        let Some(circuit) = constraint.circuit().cloned() else {
-            continue;
+impl Stated {
+    /// Whether no predicate states a sum or a resource for it, and no annotation branches on it.
+    pub fn is_plain(&self, model: &Model) -> bool {
+        let states_more = |constraint: &Constraint| match constraint {
+            Constraint::ArcSum(sum) => sum.covers(&self.circuit),
+            Constraint::ResourceCircuit(resource) => resource.circuit == self.circuit,
+            _ => false,
         };
-        let mut tours = None;
+        let branches = |phase: &Phase| matches!(phase, Phase::Circuit { succ, .. } if *succ == self.circuit.succ);
+        self.tours.is_none() && !model.annotations.phases.iter().any(branches) && !model.constraints.iter().any(states_more)
+    }
+}
+
+/// Parts each weighted predicate into its circuit and its sum. `None` if the model has no solution.
+pub fn split(model: &mut Model) -> Option<()> {
+    let (mut sums, mut labels) = (Vec::new(), Vec::new());
+    for constraint in &mut model.constraints {
         match constraint {
-            Constraint::WeightedCircuit { costs, total, .. } => {
-                sums.push(ArcSum::over(&circuit, costs.clone(), *total));
+            Constraint::WeightedCircuit {
+                circuit,
+                costs,
+                total,
+            } => {
+                sums.push(ArcSum::over(circuit, costs.clone(), *total));
                 *constraint = Constraint::Circuit(circuit.clone());
             }
             Constraint::WeightedSubcircuits {
+                circuit,
                 tour,
                 costs,
                 tour_cost,
                 total,
-                ..
             } => {
-                sums.push(ArcSum::over(&circuit, costs.clone(), *total));
-                tours = Some(Tours {
-                    labels: tour.clone(),
-                    costs: costs.clone(),
-                    lengths: tour_cost.clone(),
-                });
+                sums.push(ArcSum::over(circuit, costs.clone(), *total));
+                labels.extend(tour.iter().map(|&label| (label, tour_cost.len())));
             }
             _ => {}
         }
+    }
+    model.constraints.extend(sums.into_iter().map(Constraint::ArcSum));
+    for (label, tours) in labels {
+        model.restrict(label, &IntSet::range(0, tours as i64));
+    }
+    tighten(model)
+}
+
+/// The model's distinct circuits.
+pub fn circuits(model: &Model) -> Vec<Stated> {
+    let mut stated: Vec<Stated> = Vec::new();
+    for constraint in &model.constraints {
+        let Some(circuit) = constraint.circuit().cloned() else {
+            continue;
+        };
+        let tours = match constraint {
+            Constraint::WeightedSubcircuits {
+                tour,
+                costs,
+                tour_cost,
+                ..
+            } => Some(Tours {
+                labels: tour.clone(),
+                costs: costs.clone(),
+                lengths: tour_cost.clone(),
+            }),
+            _ => None,
+        };
         let is_known = |known: &Stated| known.circuit == circuit && known.tours.is_none();
         if tours.is_some() || !stated.iter().any(is_known) {
             stated.push(Stated { circuit, tours });
         }
     }
-    model
-        .constraints
-        .extend(sums.into_iter().map(Constraint::ArcSum));
-    for tours in stated.iter().filter_map(|stated| stated.tours.as_ref()) {
-        for &label in &tours.labels {
-            model.restrict(label, &IntSet::range(0, tours.lengths.len() as i64));
-        }
-    }
-    tighten(model).map(|()| stated)
+    stated
 }
 
 /// Puts into the problem all that the predicates state of its circuit.
 pub fn fill(draft: &mut Draft, stated: Stated) {
-    for index in 0..draft.model.constraints.len() {
+    take_up(draft, 0);
+    if let Some(tours) = stated.tours {
+        for (index, constraint) in draft.model.constraints.iter().enumerate() {
+            if let Constraint::WeightedSubcircuits { tour, tour_cost, .. } = constraint {
+                draft.is_captured[index] |= tours.labels == *tour && tours.lengths == *tour_cost;
+            }
+        }
+        add_tours(draft, tours);
+    }
+    draft.update_costs();
+}
+
+/// Adds the sums and the resources that the constraints from `first` on state for the circuit.
+pub fn take_up(draft: &mut Draft, first: usize) {
+    for index in first..draft.model.constraints.len() {
         match &draft.model.constraints[index] {
-            Constraint::ArcSum(sum) if sum.covers(&stated.circuit) => {
-                let (var, values) = (sum.total, sum.values.clone());
-                draft.totals.insert(
-                    0,
-                    Total {
-                        var,
-                        values,
-                        definition: index,
-                        is_stated: true,
-                        terms: Vec::new(),
-                    },
-                );
+            Constraint::ArcSum(sum) if sum.covers(draft.circuit()) => {
+                let total = Total {
+                    var: sum.total,
+                    values: sum.values.clone(),
+                    definition: index,
+                    is_stated: first == 0,
+                    terms: Vec::new(),
+                };
+                draft.totals.insert(0, total);
                 draft.is_captured[index] = true;
             }
-            Constraint::ResourceCircuit(resource) if resource.circuit == stated.circuit => {
+            Constraint::ResourceCircuit(resource) if resource.circuit == *draft.circuit() => {
                 add_resource(draft, resource.clone());
                 draft.mark_definition(index);
-            }
-            Constraint::WeightedSubcircuits {
-                tour, tour_cost, ..
-            } => {
-                let is_own = |own: &Tours| own.labels == *tour && own.lengths == *tour_cost;
-                draft.is_captured[index] |= stated.tours.as_ref().is_some_and(is_own);
             }
             _ => {}
         }
     }
-    if let Some(tours) = stated.tours {
-        add_tours(draft, tours);
-    }
-    draft.update_costs();
 }
 
 fn add_resource(draft: &mut Draft, stated: ResourceCircuit) {

@@ -1,6 +1,6 @@
 //! Puts a routing problem into words, for `-v` and the report.
 
-use super::{Layout, Role, RoutedCircuit};
+use super::{Layout, Objective, Role, RoutedCircuit};
 
 /// "1 group" or "2 groups", and nothing for none.
 fn counted(count: usize, one: &str, many: &str) -> Option<String> {
@@ -30,7 +30,9 @@ impl RoutedCircuit {
         if !parts.is_empty() {
             text += &format!(", with {}", parts.join(", "));
         }
-        if problem.costs.is_empty()
+        let may_help = self.words.optimises && !self.words.is_encoded;
+        if may_help
+            && problem.costs.is_empty()
             && problem
                 .resources
                 .iter()
@@ -48,21 +50,21 @@ impl RoutedCircuit {
             Role::Limited => "a cost with a limit",
             Role::Unknown => "a cost",
         };
-        self.problem
-            .costs
-            .iter()
-            .map(|cost| words(cost.role).into())
-            .collect()
+        let costs = self.problem.costs.iter().map(|cost| words(cost.role));
+        let is_longest = self.problem.objective == Objective::LongestRoute;
+        let longest = is_longest.then_some("the longest route to minimise");
+        costs.chain(longest).map(String::from).collect()
     }
 
     fn clock(&self) -> Vec<String> {
         let problem = &self.problem;
         let mut parts = Vec::new();
         if let Some(clock) = problem.clock.map(|index| &problem.resources[index]) {
-            let depot = self.variables.circuit.first + clock.starts[0] as i64;
-            parts.push(format!(
-                "a time, load or position that grows from node {depot}"
-            ));
+            let depot = match self.words.is_encoded {
+                true => "the depot".into(),
+                false => format!("node {}", self.variables.circuit.first + clock.starts[0] as i64),
+            };
+            parts.push(format!("a time, load or position that grows from {depot}"));
             parts.extend(
                 problem
                     .minimised_end(clock)

@@ -25,7 +25,7 @@ pub use problem::Problem;
 pub use relations::{ArcRow, ArcTerm, Precedence, Relations};
 pub use resource::{Extension, Resource, Window};
 pub use tour_windows::TourWindows;
-pub use variables::{ResourceVariables, RoutedCircuit, Variables};
+pub use variables::{ResourceVariables, RoutedCircuit, Variables, Words};
 pub use whole::WholeModel;
 
 /// The successor of each node, for a cycle given as its nodes in order.

@@ -10,6 +10,18 @@ pub struct RoutedCircuit {
     pub variables: Variables,
     /// The names of the recognisers that added to the problem.
     pub found_by: Vec<&'static str>,
+    pub words: Words,
+}
+
+/// What a description needs of the model.
+#[derive(Clone, Debug, Default)]
+pub struct Words {
+    /// The model has no circuit of its own for these routes.
+    pub is_encoded: bool,
+    /// The model has an objective.
+    pub optimises: bool,
+    /// Which of the model's variables stand for what, and what is left to the general search.
+    pub sentences: Vec<String>,
 }
 
 #[derive(Clone, Debug)]

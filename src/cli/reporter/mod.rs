@@ -194,6 +194,9 @@ impl Reporter {
     fn hear_circuit(&mut self, routed: &RoutedCircuit) {
         if self.flags.verbose {
             self.progress.note(&routed.describe());
+            for sentence in &routed.words.sentences {
+                self.progress.note(sentence);
+            }
             if !routed.found_by.is_empty() {
                 let names = routed.found_by.join(", ");
                 self.progress

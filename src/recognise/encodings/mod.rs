@@ -12,8 +12,7 @@ mod subcircuits;
 mod successors;
 mod tour;
 
-pub use tour::Encoded;
-
+use super::encoded::Encoded;
 use crate::model::Model;
 use crate::presolve::Usage;
 

@@ -2,7 +2,8 @@
 //! it, however the model puts that.
 
 use super::Encoding;
-use super::tour::{Encoded, Reading, Shape, Tour, read_arrays};
+use crate::recognise::encoded::{Encoded, Written};
+use super::tour::{Reading, Shape, Tour, read_arrays};
 use crate::engine::{Atom, Engine, Priority, Var};
 use crate::graph::ArcValues;
 use crate::model::{Cells, Circuit, Condition, Constraint, Linear, Model, Relation, VarId};
@@ -11,7 +12,7 @@ use crate::presolve::{Usage, unary};
 use crate::recognise::reading::probe::Assumption;
 use crate::recognise::reading::slots::{Choice, Leg, Meaning, Slots, spread_values};
 use crate::recognise::reading::sums::RouteSum;
-use crate::routing::{Depot, Written};
+use crate::routing::Depot;
 
 const MIN_CUSTOMERS: usize = 2;
 

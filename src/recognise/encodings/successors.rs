@@ -1,14 +1,14 @@
 //! Successors that are all different, with ranks or times in place of `circuit`.
 
 use super::Encoding;
-use super::tour::{Accumulating, Encoded, Shape, Steps, add_unused_flags, has_no_cycles, read_arrays};
+use crate::recognise::encoded::{Encoded, Written};
+use super::tour::{Accumulating, Shape, Steps, add_unused_flags, has_no_cycles, read_arrays};
 use crate::graph::ArcEnds;
 use crate::model::{Cells, Circuit, Condition, Constraint, IntSet, Model, VarId};
 use crate::presolve::Usage;
 use crate::recognise::reading::probe::Probe;
 use crate::recognise::reading::slots::{Slots, Successors};
 use crate::recognise::reading::steps::{Reader, Sample, Values, find_arrays, measure};
-use crate::routing::Written;
 
 const MIN_NODES: usize = 4;
 /// Each try takes a pass over the model.

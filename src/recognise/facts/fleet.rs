@@ -1,12 +1,9 @@
-//! Finds giant tours: the depot copies, the vehicles between them, and the capacity of a vehicle.
+//! Finds giant tours: the depot copies, and the vehicles between them.
 
 use super::Recogniser;
 use crate::graph::ArcValues;
 use crate::recognise::draft::Draft;
-use crate::recognise::reading::MAX_STEP;
-use crate::routing::{
-    ArcSet, Capacity, Depot, Extension, Fleet, Layout, Problem, Resource, Vehicle,
-};
+use crate::routing::{ArcSet, Depot, Fleet, Layout, Problem, Resource, Vehicle};
 
 pub struct GiantTour;
 
@@ -35,6 +32,7 @@ fn find(problem: &Problem) -> Option<Fleet> {
     };
     let starts = Some(common_starts(problem))
         .filter(are_depots)
+        .or_else(|| numbered_starts(problem).filter(are_depots))
         .or_else(|| twin_starts(arcs, &problem.costs.first()?.values).filter(are_depots))?;
     // A vehicle's last node is the one whose fixed arc leads on to a start.
     let leads_to_start = |node: usize| {
@@ -48,11 +46,7 @@ fn find(problem: &Problem) -> Option<Fleet> {
     if is_depot.iter().filter(|&&is_depot| !is_depot).count() < 2 || vehicles.is_empty() {
         return None;
     }
-    let capacity = tightest_capacity(problem, &is_depot);
-    Some(Fleet {
-        capacity,
-        ..Fleet::new(Layout::GiantTour { is_depot }, vehicles)
-    })
+    Some(Fleet::new(Layout::GiantTour { is_depot }, vehicles))
 }
 
 /// The required nodes at which the resources start. One resource may also start elsewhere: where a
@@ -73,6 +67,20 @@ fn common_starts(problem: &Problem) -> Vec<usize> {
     };
     let common: Vec<usize> = most.iter().copied().filter(is_common).collect();
     if common.len() >= 2 { common } else { most }
+}
+
+/// The nodes that a fixed arc enters, and at which an array that the other arcs hand on unchanged
+/// has a fixed value.
+fn numbered_starts(problem: &Problem) -> Option<Vec<usize>> {
+    let arcs = &problem.arcs;
+    let is_open = |node: &usize| arcs.fixed_head(*node).is_none();
+    let is_numbering = |resource: &&Resource| {
+        let mut open_arcs = arcs.without_loops().filter(|arc| is_open(&arc.0));
+        open_arcs.all(|(tail, head)| resource.keeps_value(tail, head))
+    };
+    let numbers = problem.resources.iter().find(is_numbering)?;
+    let entered = (0..arcs.len()).filter_map(|node| arcs.fixed_head(node));
+    Some(entered.filter(is_open).filter(|&node| numbers.windows[node].width() == 0).collect())
 }
 
 /// Without a resource, the starts are the nodes that a fixed arc enters and that have the same
@@ -124,84 +132,4 @@ fn vehicles(arcs: &ArcSet, is_depot: &[bool]) -> Vec<Vehicle> {
         .zip(starts.iter().cycle().skip(1))
         .map(vehicle)
         .collect()
-}
-
-/// Of the capacities that the resources give, the one that needs most routes, if that is over one.
-fn tightest_capacity(problem: &Problem, is_depot: &[bool]) -> Option<Capacity> {
-    let routes_needed =
-        |capacity: &Capacity| capacity.demand.iter().sum::<i64>() as f64 / capacity.limit as f64;
-    // A customer with two values would break the chain of steps along its route.
-    let is_unbroken =
-        |resource: &&Resource| resource.finish.is_none() || is_depot[resource.starts[0]];
-    let readings = |resource| {
-        [false, true]
-            .map(|arrival_first| capacity(&problem.arcs, resource, is_depot, arrival_first))
-    };
-    let capacities = problem
-        .resources
-        .iter()
-        .filter(is_unbroken)
-        .flat_map(readings)
-        .flatten();
-    capacities
-        .filter(|capacity| routes_needed(capacity) > 1.0)
-        .max_by(|a, b| routes_needed(a).total_cmp(&routes_needed(b)))
-}
-
-/// Splits each step between customers into a part for leaving and a part for arriving. A customer's
-/// demand is the sum of its two parts, and the windows at the two ends of a route give the limit.
-fn capacity(
-    arcs: &ArcSet,
-    resource: &Resource,
-    is_depot: &[bool],
-    arrival_first: bool,
-) -> Option<Capacity> {
-    let n = is_depot.len();
-    let step =
-        |tail: usize, head: usize| i128::from(resource.extension.least_steps().at(tail, head));
-    let (mut leaving, mut arriving) = (vec![0; n], vec![0; n]);
-    // Each side in turn takes all that the other has left of a node's steps.
-    for is_arrival in [arrival_first, !arrival_first] {
-        let mut least: Vec<Option<i128>> = vec![None; n];
-        for (tail, head) in arcs
-            .without_loops()
-            .filter(|&(tail, head)| !is_depot[tail] && !is_depot[head])
-        {
-            let left = step(tail, head) - leaving[tail] - arriving[head];
-            let least = &mut least[if is_arrival { head } else { tail }];
-            *least = Some(least.map_or(left, |known| known.min(left)));
-        }
-        let parts = if is_arrival {
-            &mut arriving
-        } else {
-            &mut leaving
-        };
-        *parts = least.into_iter().map(Option::unwrap_or_default).collect();
-    }
-    // The least value before any first customer, and the greatest after any last one.
-    let (mut first, mut last) = (i128::MAX, i128::MIN);
-    for (tail, head) in arcs
-        .without_loops()
-        .filter(|&(tail, head)| is_depot[tail] != is_depot[head])
-    {
-        let (from, to) = (resource.windows[tail], resource.on_arrival(head));
-        if is_depot[tail] {
-            let earliest =
-                i128::from(to.earliest).max(i128::from(from.earliest) + step(tail, head));
-            first = first.min(earliest - arriving[head]);
-        } else {
-            let latest = i128::from(from.latest).min(i128::from(to.latest) - step(tail, head));
-            last = last.max(latest + leaving[tail]);
-        }
-    }
-    let fitting = |value: i128| {
-        (0..=i128::from(MAX_STEP))
-            .contains(&value)
-            .then_some(value as i64)
-    };
-    let demand = (0..n)
-        .map(|node| fitting(leaving[node] + arriving[node]))
-        .collect::<Option<_>>()?;
-    let limit = fitting(last.checked_sub(first)?).filter(|&limit| limit > 0)?;
-    Some(Capacity { demand, limit })
 }

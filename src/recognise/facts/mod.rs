@@ -2,13 +2,14 @@
 //!
 //! To add one, implement [`Recogniser`] in a file of its own, and name it in [`RECOGNISERS`].
 
-mod bounded_legs;
+mod capacity;
 mod durations;
 mod exclusions;
 mod fleet;
 mod groups;
 mod precedences;
 mod resources;
+mod route_sums;
 mod rows;
 mod spans;
 mod sums;
@@ -38,17 +39,19 @@ pub trait Recogniser: Sync {
 /// Each may build on what those before it have found.
 const RECOGNISERS: &[&dyn Recogniser] = &[
     &resources::Resources,
+    &exclusions::Exclusions,
+    &groups::Groups,
+    &route_sums::BoundedLegs,
+    &sums::Sums,
+    &fleet::GiantTour,
+    &vehicle_numbers::VehicleNumbers,
+    &route_sums::VehicleSums,
     &precedences::Precedences,
     &value_costs::ValueCosts,
     &spans::Spans,
-    &exclusions::Exclusions,
-    &groups::Groups,
-    &bounded_legs::BoundedLegs,
-    &sums::Sums,
     &durations::Durations,
     &rows::Rows,
-    &fleet::GiantTour,
-    &vehicle_numbers::VehicleNumbers,
+    &capacity::Capacities,
     &vehicle_prices::VehiclePrices,
     &symmetry::Symmetry,
 ];

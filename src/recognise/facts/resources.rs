@@ -7,7 +7,7 @@ use crate::graph::ArcValues;
 use crate::model::{Cells, Constraint, IntSet, Model, SignedVar, VarId};
 use crate::recognise::draft::{Draft, ResourceReading, arcs_of};
 use crate::recognise::reading::probe::Probe;
-use crate::recognise::reading::slots::{Slots, Successors};
+use crate::recognise::reading::slots::{Leg, Slots, Successors};
 use crate::recognise::reading::steps::{
     Array, End, MAX_STEP, Measured, Reader, Sample, Step, StepTable, Values, clamp_step,
     find_arrays, measure, value_at_end,
@@ -110,7 +110,7 @@ fn find(draft: &Draft, zero: VarId) -> Vec<Found> {
     all
 }
 
-fn is_at(leg: &crate::recognise::reading::slots::Leg, depot: usize) -> bool {
+fn is_at(leg: &Leg, depot: usize) -> bool {
     (leg.tail == depot) != (leg.head == depot)
 }
 

@@ -13,7 +13,7 @@ use crate::recognise::reading::slots::{
 };
 use crate::recognise::reading::sums::{Effects, Sums, read_sums, wanted_variables};
 use crate::recognise::route_sums::{OwnSum, Routes, post_sums};
-use crate::routing::Problem;
+use crate::routing::{Problem, Vehicle};
 
 /// Each arc is probed with each vehicle only if that makes no more probes than this.
 const MAX_LABELLED_LEGS: usize = 1_000_000;
@@ -31,10 +31,7 @@ impl Recogniser for BoundedLegs {
             circuit: draft.circuit(),
             predecessors: None,
         };
-        let mirror = draft.functions.predecessors.clone().map(|succ| Circuit {
-            succ,
-            ..draft.circuit().clone()
-        });
+        let mirror = draft.mirror();
         let backward = (mirror.as_ref()).map(|circuit| Predecessors(Successors { circuit, ..forward }));
         let mut families: Vec<&dyn Slots> = vec![&forward];
         families.extend(backward.iter().map(|slots| slots as &dyn Slots));
@@ -51,8 +48,12 @@ impl Recogniser for VehicleSums {
     }
 
     fn applies(&self, problem: &Problem) -> bool {
-        let has_own_ends = |depots: Vec<_>| depots.iter().all(|own: &crate::routing::Depot| own.start != own.end);
-        problem.fleet.depot_copies().is_some() && problem.fleet.depots().is_some_and(has_own_ends)
+        // Each vehicle has two nodes of its own, and there are no others between them.
+        let copies = problem.fleet.depot_copies().unwrap_or_default();
+        let depots = problem.fleet.depots().unwrap_or_default();
+        !copies.is_empty()
+            && depots.iter().all(|own| own.start != own.end)
+            && copies.iter().filter(|&&is_depot| is_depot).count() == 2 * depots.len()
     }
 
     fn recognise(&self, draft: &mut Draft) -> bool {
@@ -86,7 +87,8 @@ fn is_candidate(draft: &Draft, index: usize) -> bool {
     let is_unknown = |term: &&(i64, VarId)| {
         draft.model.fixed_value(term.1).is_none() && draft.functions.get(term.1).is_none()
     };
-    let least = draft.problem.customers_count().div_ceil(3).max(2);
+    let depots = 2 * draft.problem.fleet.vehicles.len();
+    let least = draft.problem.len().saturating_sub(depots).div_ceil(3).max(2);
     !draft.is_captured[index]
         && bounding_linear(draft.model, index).is_some_and(|linear| {
             linear.terms.len() >= least && linear.terms.iter().filter(is_unknown).count() >= least
@@ -101,7 +103,7 @@ fn read(draft: &Draft, families: &[&dyn Slots]) -> Sums {
     let choosers = families.iter().flat_map(|slots| slots.all_choosers());
     let mut probe = Probe::new(model, usage, choosers, &draft.read_by_encoding);
     let is_long = |index: usize| is_candidate(draft, index);
-    let is_wanted = wanted_variables(&probe, 0, 1, &is_long).unwrap_or_default();
+    let is_wanted = wanted_variables(&probe, 0, 1, &is_long);
     let effects = |&slots: &_| Effects::find(&mut probe, slots, &is_wanted);
     let families: Vec<Effects> = families.iter().filter_map(effects).collect();
     // A sum of the successors' functions alone is left to `Sums`, which keeps its terms.
@@ -264,7 +266,7 @@ impl Slots for Labelled<'_> {
         choices.clear();
         let (label, successor) = (self.labels[node], self.circuit.succ[node]);
         let is_depot = self.problem.fleet.depot_copies().is_some_and(|is_depot| is_depot[node]);
-        let is_start = |vehicle: &crate::routing::Vehicle| vehicle.depot.is_some_and(|own| own.start == node);
+        let is_start = |vehicle: &Vehicle| vehicle.depot.is_some_and(|own| own.start == node);
         if is_depot && !(self.has_legs && self.problem.fleet.vehicles.iter().any(is_start)) {
             return;
         }

@@ -12,7 +12,7 @@ use super::Recogniser;
 use crate::graph::ArcValues;
 use crate::model::{Cells, Constraint, VarId};
 use crate::recognise::draft::{Draft, ResourceReading};
-use crate::recognise::reading::MAX_STEP;
+use crate::recognise::reading::steps::MAX_STEP;
 use crate::routing::Problem;
 
 pub struct Symmetry;

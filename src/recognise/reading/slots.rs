@@ -66,10 +66,10 @@ pub trait Slots {
     /// Replaces `choices` by all that the slot can take, or by about `most` from all over them.
     fn list(&self, slot: usize, most: usize, choices: &mut Vec<Choice>);
 
-    /// Whether it is one of many slots that list the same values, with the same meanings but for the
-    /// sites and the layer. What is found for one of them may then do for others.
-    fn is_repeated(&self, _slot: usize) -> bool {
-        false
+    /// Many slots may list the same values, with the same meanings but for the sites and the layer,
+    /// so that what is found for one can do for others. For those: a leg with its sites and layer.
+    fn repeated_leg(&self, _slot: usize) -> Option<Leg> {
+        None
     }
 
     fn all_choosers(&self) -> Vec<VarId> {

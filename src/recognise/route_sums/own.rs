@@ -77,9 +77,9 @@ fn post_resource(model: &mut Model, routes: &Routes, group: &[OwnSum]) -> bool {
     let n = routes.len();
     let (mut least, mut most) = (0, 0);
     for tail in (0..n).filter(|&tail| !routes.is_link(tail)) {
-        let row = routes.arcs.heads(tail).map(|head| steps[tail * n + head]);
-        least += row.clone().min().unwrap_or(0).min(0);
-        most += row.max().unwrap_or(0).max(0);
+        let row = || routes.arcs.heads(tail).map(|head| steps[tail * n + head]);
+        least += row().min().unwrap_or(0).min(0);
+        most += row().max().unwrap_or(0).max(0);
     }
     let binds = |sum: &OwnSum| {
         !sum.rest.terms.is_empty() || sum.rest.relation == Relation::Eq || sum.rest.rhs < most.into()

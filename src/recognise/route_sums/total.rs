@@ -29,8 +29,7 @@ pub fn post_total(model: &mut Model, routes: &Routes, sum: &RouteSum) -> bool {
     rest.terms.push((1, total));
     let arc_sum = ArcSum::over(&routes.circuit, values, total);
     model.constraints.extend([Constraint::ArcSum(arc_sum), Constraint::Linear(rest)]);
-    // Where only bounds are known, the objective or the limit usually presses the terms onto them.
-    do_layers_agree
+    is_exact
 }
 
 /// The least over the layers that can take each arc, and whether they all agree.

@@ -39,13 +39,20 @@ fn selects_from(model: &Model, values: &HashSet<VarId>) -> bool {
 fn drop_statements(model: &mut Model, values: &HashSet<VarId>, rest: &[usize]) {
     let has_values =
         |constraint: &Constraint| constraint.vars().iter().any(|var| values.contains(var));
+    let variables = &model.variables;
+    // As in a big-M.
+    let is_switch = |term: &(i64, VarId)| {
+        variables[term.1.index()].domain.bounds() == Some((0, 1)) && !values.contains(&term.1)
+    };
     for (index, constraint) in model.constraints.iter_mut().enumerate() {
         let is_statement = match constraint {
-            Constraint::Linear(linear) => linear.condition != Condition::Always,
+            Constraint::Linear(linear) => {
+                linear.condition != Condition::Always || linear.terms.iter().any(is_switch)
+            }
             _ => matches!(constraint, Constraint::ResourceCircuit(_)),
         };
         if is_statement && rest.binary_search(&index).is_err() && has_values(constraint) {
-            *constraint = Constraint::Linear(Linear::new(Vec::new(), Relation::Le, 0));
+            *constraint = Constraint::TRUE;
         }
     }
 }

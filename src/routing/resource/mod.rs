@@ -104,6 +104,12 @@ impl Resource {
         self.extension.earliest_arrival(tail, head, departure) <= self.on_arrival(head).latest
     }
 
+    /// Whether the arc hands the value on unchanged.
+    pub fn keeps_value(&self, tail: usize, head: usize) -> bool {
+        let never_falls = |extension: &Kind| extension.least_steps().at(tail, head) >= 0;
+        never_falls(&self.extension) && self.extension.negative().as_ref().is_some_and(never_falls)
+    }
+
     /// The least step on any arc between two nodes that are not starts.
     pub fn least_inner_step(&self, arcs: &ArcSet) -> i64 {
         let mut is_start = vec![false; arcs.len()];

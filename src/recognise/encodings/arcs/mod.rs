@@ -14,11 +14,11 @@ mod vertices;
 use std::collections::BTreeMap;
 
 use super::Encoding;
-use super::tour::{ArcFlags, Encoded, Reading, Shape, Steps, Tour, has_no_cycles, read_arrays};
+use crate::recognise::encoded::{Encoded, Written};
+use super::tour::{ArcFlags, Reading, Shape, Steps, Tour, has_no_cycles, read_arrays};
 use crate::graph::ArcEnds;
 use crate::model::{Constraint, Linear, Literal, Model, Relation, VarId};
 use crate::presolve::Usage;
-use crate::routing::Written;
 use counts::Counts;
 use flows::Flow;
 use keys::Keys;

@@ -78,7 +78,9 @@ impl Network {
         structure.extend(customers.iter().flat_map(|customer| &customer.sources));
         network.structure = structure;
         let has_two_ways_out = |own: &Customer| !own.is_required && own.has_loops(vertices);
-        (customers.len() >= MIN_CUSTOMERS && !customers.iter().any(has_two_ways_out)).then_some(network)
+        let mut loops = BTreeSet::new();
+        let are_own = customers.iter().flat_map(|own| &own.loops).all(|bit| loops.insert(bit));
+        (customers.len() >= MIN_CUSTOMERS && are_own && !customers.iter().any(has_two_ways_out)).then_some(network)
     }
 
     fn between(customers: &[Customer], vertices: &Vertices, layers: usize, layer_of: &dyn Fn(usize) -> usize) -> Self {
@@ -139,8 +141,7 @@ impl Network {
                 structure.extend(count.sources.iter().filter(|_| is_whole && (count.total.is_none() || count.most == 1)));
             }
         }
-        let is_required = self.layers == 1 && self.is_optional.contains(&false);
-        self.must_leave.extend((0..most).map(|vehicle| vehicle < least || (is_required && most == 1)));
+        self.must_leave.extend((0..most).map(|vehicle| vehicle < least));
         (most == 1 || (most > 1 && self.layers == 1)).then_some(())
     }
 

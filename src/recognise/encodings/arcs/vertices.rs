@@ -33,21 +33,7 @@ pub struct Vertices {
 impl Vertices {
     pub fn find(counts: &Counts, keys: &mut Keys) -> Option<Self> {
         let mut all = stated(counts);
-        // Where one vehicle's arcs balance at each node, the other sums are over all vehicles.
-        let taken: HashSet<&[VarId]> = all.iter().flat_map(|own| &own.sides).map(Vec::as_slice).collect();
-        let visits: HashSet<VarId> = all.iter().filter_map(|vertex| vertex.visit).collect();
-        let mut sides_of: HashMap<VarId, usize> = HashMap::new();
-        for &bit in taken.iter().copied().flatten() {
-            *sides_of.entry(bit).or_default() += 1;
-        }
-        let is_new_side = |count: &&Count| {
-            let has_room = |bit: &VarId| !visits.contains(bit) && sides_of.get(bit).is_none_or(|&sides| sides < 2);
-            count.is_exactly_one() && !taken.contains(&count.bits[..]) && count.bits.iter().all(has_room)
-        };
-        let units: Vec<&Count> = counts.counts.iter().filter(is_new_side).collect();
-        let is_in_balances = |count: &&Count| count.bits.iter().filter(|bit| sides_of.contains_key(*bit)).count() + 1 >= count.bits.len();
-        let are_depots = !all.is_empty() && units.iter().all(is_in_balances);
-        let paired = if are_depots { Vec::new() } else { paired(&units, keys).unwrap_or_default() };
+        let paired = paired(&unit_sides(counts, &all), keys).unwrap_or_default();
         if all.len() + paired.len() < MIN_VERTICES {
             return None;
         }
@@ -59,6 +45,26 @@ impl Vertices {
         keys.find_flows(all.iter().flat_map(|vertex| vertex.sides.concat()));
         oriented(all)
     }
+}
+
+/// The sums that are 1, and may be sides of further vertices. Those that lie within the stated ones
+/// count visits, or are a depot's.
+fn unit_sides<'c>(counts: &'c Counts, stated: &[Vertex]) -> Vec<&'c Count> {
+    let taken: HashSet<&[VarId]> = stated.iter().flat_map(|own| &own.sides).map(Vec::as_slice).collect();
+    let visits: HashSet<VarId> = stated.iter().filter_map(|vertex| vertex.visit).collect();
+    let mut sides_of: HashMap<VarId, usize> = HashMap::new();
+    for &bit in taken.iter().copied().flatten() {
+        *sides_of.entry(bit).or_default() += 1;
+    }
+    let is_new_side = |count: &&Count| {
+        let has_room = |bit: &VarId| !visits.contains(bit) && sides_of.get(bit).is_none_or(|&sides| sides < 2);
+        count.is_exactly_one() && !taken.contains(&count.bits[..]) && count.bits.iter().all(has_room)
+    };
+    let units: Vec<&Count> = counts.counts.iter().filter(is_new_side).collect();
+    // A depot has one arc that is at no customer: that of an empty route.
+    let is_at_depot = |count: &&Count| count.bits.iter().filter(|bit| !sides_of.contains_key(*bit)).count() <= 1;
+    let are_depots = !stated.is_empty() && units.iter().all(is_at_depot);
+    if are_depots { Vec::new() } else { units }
 }
 
 fn has_key(keys: &mut Keys, sides: &[Vec<VarId>; 2]) -> bool {

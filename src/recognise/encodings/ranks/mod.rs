@@ -1,22 +1,16 @@
 //! A rank for each stop, and perhaps a vehicle. One stop follows another if it has the same vehicle
 //! and the next rank. Those are routes if the ranks on each vehicle differ, and leave no gaps.
 
-use std::collections::BTreeMap;
-
-use hashbrown::{HashMap, HashSet};
-
-use super::Encoding;
-use super::rows::Occurrences;
-use super::tour::{ArcFlags, Encoded, Labels, Reading, Shape, Tour, define, read_arrays};
-use crate::model::{Cells, Condition, Constraint, IntSet, Linear, Literal, Model, Relation, VarId};
-use crate::presolve::Usage;
-use crate::recognise::reading::probe::{Assumption, Probe};
-use crate::recognise::reading::slots::{Choice, Leg, Meaning, Slots};
-use crate::routing::Written;
-
 mod comparisons;
 mod stops;
 
+use super::Encoding;
+use crate::recognise::encoded::{Encoded, Written};
+use super::tour::{ArcFlags, Labels, Reading, Shape, Tour, define, read_arrays};
+use crate::model::{Cells, Condition, Constraint, IntSet, Linear, Literal, Model, Relation, VarId};
+use crate::presolve::Usage;
+use crate::recognise::reading::probe::Assumption;
+use crate::recognise::reading::slots::{Choice, Leg, Meaning, Slots};
 use comparisons::Comparisons;
 use stops::Stops;
 

@@ -9,16 +9,17 @@ mod occurrences;
 mod slots;
 mod tallies;
 
+pub use occurrences::Occurrences;
+
 use super::Encoding;
-use super::tour::{Encoded, Reading, Shape, Tour, read_arrays};
+use crate::recognise::encoded::{Encoded, Written};
+use super::tour::{Reading, Shape, Tour, read_arrays};
 use crate::graph::ArcValues;
 use crate::model::{Cells, Constraint, IntSet, Linear, Model, Relation, VarId};
 use crate::presolve::Usage;
 use crate::recognise::reading::probe::{Assumption, Probe};
 use crate::recognise::reading::sums::RouteSum;
-use crate::routing::Written;
 use chains::{Grid, find_grids};
-use occurrences::Occurrences;
 use slots::{Places, RowSlots};
 
 /// Fewer are searched faster than they are recognised.

@@ -2,6 +2,7 @@
 
 use hashbrown::HashSet;
 
+use super::cycles::Steps;
 use super::shape::Shape;
 use crate::model::{Model, VarId};
 use crate::presolve::{Minimised, Usage};
@@ -23,6 +24,8 @@ pub struct Accumulating {
     pub sources: Vec<usize>,
     /// Other constraints or the objective see its variables.
     pub is_seen: bool,
+    /// One of them, to name it by.
+    pub example: VarId,
 }
 
 /// The model must have the constant 0.
@@ -68,6 +71,7 @@ pub fn read_arrays(model: &Model, usage: &Usage, slots: &dyn Slots, shape: &Shap
             departures: ends.clone().map(|sites| named(values.leaving[sites[0]])).collect(),
             arrivals: ends.map(|sites| named(values.entering[sites[1]])).collect(),
             sources: measured.sources.into_iter().collect(),
+            example: values.leaving.iter().copied().max_by_key(|&var| model.domain(var).len()).unwrap_or(zero),
             is_seen: values.leaving.iter().chain(&values.entering).any(is_seen),
         };
         array.sources.sort_unstable();
@@ -133,7 +137,12 @@ impl Accumulating {
             tables,
             sources: Vec::new(),
             is_seen: false,
+            example: self.example,
         }
+    }
+
+    pub fn steps_in(&self, layer: usize) -> Steps<'_> {
+        Box::new(move |leg| Some(self.tables[layer].at(leg.tail, leg.head)?.step))
     }
 
     /// The table of a vehicle.

@@ -14,6 +14,6 @@ pub use accumulating::{Accumulating, read_arrays};
 pub use cycles::{Steps, has_no_cycles};
 pub use flags::{ArcFlags, define};
 pub use labels::Labels;
-pub use posting::{Encoded, Tour};
+pub use posting::{Tour, add_unused_flags};
 pub use reading::Reading;
 pub use shape::Shape;

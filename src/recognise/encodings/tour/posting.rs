@@ -9,21 +9,8 @@ use super::resources::post_array;
 use crate::model::{Cells, Circuit, Condition, Constraint, IntSet, Model, VarId};
 use crate::presolve::Usage;
 use crate::recognise::route_sums::{Routes, post_sums};
-use crate::routing::{Depot, Fleet, Layout, Vehicle, Written};
-
-/// A circuit that an encoding has added.
-pub struct Encoded {
-    pub circuit: Circuit,
-    /// If there are several vehicles.
-    pub fleet: Option<Fleet>,
-    pub written: Written,
-    /// The model's constraints that the circuit and those added with it say in full.
-    pub read: Vec<usize>,
-    /// Those of them that the heuristics need not evaluate.
-    pub replaced: Vec<usize>,
-    /// The added constraints that tie the successors to the model's variables.
-    pub ties: Vec<usize>,
-}
+use crate::recognise::encoded::{Encoded, Written};
+use crate::routing::{Depot, Fleet, Layout, Vehicle};
 
 pub struct Tour {
     pub routes: Routes,
@@ -33,6 +20,8 @@ pub struct Tour {
     pub labels: Option<Labels>,
     read: Vec<usize>,
     replaced: Vec<usize>,
+    /// A variable of each array that accumulates.
+    handed_on: Vec<VarId>,
     first_added: usize,
     /// The added constraints that hand the labels on, which are left to the recognisers.
     label_rules: std::ops::Range<usize>,
@@ -56,7 +45,7 @@ impl Tour {
         for array in kept.clone() {
             let has_own_variables = shape.customers().any(|place| array.shared[place].is_some());
             if has_own_variables || !array.is_seen {
-                let is_lookup = |index: &usize| is_lookup(&model.constraints[*index]);
+                let is_lookup = |index: &usize| model.constraints[*index].is_lookup();
                 replaced.extend(array.sources.iter().filter(|index| !is_lookup(index)));
             }
             read.extend(&array.sources);
@@ -70,6 +59,7 @@ impl Tour {
         let node_of = |place| routes.place_of.iter().position(|&own| own == place).unwrap_or(0);
         Self {
             node_of: (0..reading.shape.places()).map(node_of).collect(),
+            handed_on: reading.arrays.iter().map(|array| array.example).collect(),
             routes,
             labels,
             read,
@@ -103,7 +93,8 @@ impl Tour {
 
     /// Once the encoding has tied its variables to the successors. `usage` is the model's from
     /// before.
-    pub fn finish(mut self, model: &Model, usage: &Usage, written: Written) -> Encoded {
+    pub fn finish(mut self, model: &Model, usage: &Usage, mut written: Written) -> Encoded {
+        written.handed_on = self.handed_on;
         add_unused_flags(model, usage, &mut self.read, self.first_added);
         let routes = &self.routes;
         let fleet = (routes.depots.len() > 1).then(|| {
@@ -121,13 +112,6 @@ impl Tour {
             ties: added.filter(|index| !self.label_rules.contains(index)).collect(),
         }
     }
-}
-
-fn is_lookup(constraint: &Constraint) -> bool {
-    matches!(
-        constraint,
-        Constraint::Element { cells: Cells::Fixed(_), .. } | Constraint::Element2d { cells: Cells::Fixed(_), .. }
-    )
 }
 
 /// Whether other constraints may need a variable that it defines.
@@ -179,7 +163,7 @@ fn add_successors(model: &mut Model, reading: &Reading) -> Routes {
         match (roles[tail], roles[head]) {
             ((None, Some(vehicle)), (next, _)) => next == Some((vehicle + 1) % vehicles),
             (_, (Some(_), None)) => false,
-            ((Some(vehicle), _), (_, Some(other))) => vehicle == other && !shape.must_leave[vehicle],
+            ((Some(vehicle), _), (_, Some(other))) => vehicle == other && !shape.always_leaves(vehicle),
             _ if tail == head => shape.is_optional[from],
             ((start, _), (_, end)) => reading.has_leg(start.or(end), from, to),
         }

@@ -91,7 +91,7 @@ fn ends(
     let (layer, table) = (vehicle.min(array.tables.len() - 1), array.table(vehicle));
     let (departure, arrival) = (array.departures[layer], array.arrivals[layer]);
     // The legs say nothing of the variables of a vehicle that takes none.
-    let always_leaves = shape.must_leave[vehicle];
+    let always_leaves = shape.always_leaves(vehicle);
     let start_window = table.leaving[depot].filter(|_| always_leaves || departure.is_none());
     let start = variable(model, departure, start_window);
     let is_last_site = table.padding.is_none() && always_leaves;

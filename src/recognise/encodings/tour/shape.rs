@@ -47,6 +47,12 @@ impl Shape {
         self.must_leave.len()
     }
 
+    /// Whether the vehicle's route cannot be empty.
+    pub fn always_leaves(&self, vehicle: usize) -> bool {
+        let is_needed = self.customers().any(|place| !self.is_optional[place]);
+        self.must_leave[vehicle] || (self.vehicles() == 1 && is_needed)
+    }
+
     pub fn customers(&self) -> impl Iterator<Item = usize> + Clone + use<> {
         let depot = self.depot;
         (0..self.places()).filter(move |&place| Some(place) != depot)

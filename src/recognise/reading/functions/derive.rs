@@ -45,6 +45,9 @@ impl Functions {
             | Constraint::ResourceCircuit(_)
             | Constraint::WeightedSubcircuits { .. }
             | Constraint::AllDifferent { .. }
+            | Constraint::AllDifferentExcept { .. }
+            | Constraint::Cardinality { .. }
+            | Constraint::BinPacking { .. }
             | Constraint::Inverse { .. }
             | Constraint::Cumulative { .. }
             | Constraint::Disjunctive { .. } => return None,

@@ -42,13 +42,12 @@ impl Probe<'_> {
         self.touched_at[link.source as usize] == self.stage
     }
 
-    /// Leaves out those that the bounds imply.
+    /// Leaves out the partial ones that the bounds imply.
     pub fn add_links(&self, index: usize, links: &mut Vec<Link>) {
         let mut add = |from: VarId, to: VarId, step: i128, kind: LinkKind| {
             let by_bounds = i128::from(self.bounds(to).min) - i128::from(self.bounds(from).max);
             let is_chosen = self.is_chooser(from) || self.is_chooser(to);
-            // A selection is kept even so: it tells which array a value belongs to.
-            if (step > by_bounds || kind == LinkKind::Selection) && from != to && !is_chosen {
+            if (step > by_bounds || kind != LinkKind::Partial) && from != to && !is_chosen {
                 links.extend(i64::try_from(step.min(i64::MAX.into())).map(|step| Link {
                     from,
                     to,

@@ -224,6 +224,21 @@ impl<'a> Probe<'a> {
         Ok(())
     }
 
+    /// The constraint that has refuted the assumption.
+    pub fn conflict(&self) -> Option<usize> {
+        self.conflict
+    }
+
+    /// The open variables of that constraint, but for the choosers.
+    pub fn refuting_variables(&self) -> Vec<VarId> {
+        let mut vars = Vec::new();
+        if let Some(index) = self.conflict {
+            self.add_inputs(index, &mut vars);
+        }
+        vars.retain(|&var| self.is_free(var));
+        vars
+    }
+
     /// Adds to `constraints` all others that it took to get their variables, and `vars`, to their
     /// present bounds. After a refutation, it adds what that took.
     pub fn explain(&self, constraints: &mut Vec<usize>, vars: &mut Vec<VarId>) {

@@ -18,6 +18,15 @@ pub struct Values {
     pub entering: Vec<VarId>,
 }
 
+impl Values {
+    /// The same for leaving and entering, with `zero` where the array has no variable.
+    pub fn alike(array: &[Option<VarId>], zero: VarId) -> Self {
+        let leaving: Vec<VarId> = array.iter().map(|var| var.unwrap_or(zero)).collect();
+        let entering = leaving.clone();
+        Self { leaving, entering }
+    }
+}
+
 pub struct Measured {
     /// By layer.
     pub tables: Vec<StepTable>,
@@ -67,11 +76,7 @@ pub fn measure(
     let (mut patterns, mut choices) = (Vec::<Pattern>::new(), Vec::new());
     let mut repeated_legs = 0;
     for slot in 0..slots.len() {
-        let mut repeated = None;
-        if slots.is_repeated(slot) {
-            slots.list(slot, 1, &mut choices);
-            repeated = choices.iter().find_map(|choice| leg_of(choice.meaning));
-        }
+        let repeated = slots.repeated_leg(slot);
         let is_twin = |leg: Leg| {
             let mut known = patterns.iter().filter(|own| own.leg.layer == leg.layer);
             known.any(|pattern| measurer.takes_as_twin(slots, pattern, slot, leg))
@@ -86,7 +91,7 @@ pub fn measure(
                 continue;
             };
             if !measurer.reader.assume(&choice.assumption) {
-                measurer.note_evidence(None);
+                measurer.note_refutation();
                 continue;
             }
             for array in 0..arrays.len() {
@@ -262,6 +267,15 @@ impl<'r, 'a> Measurer<'r, 'a> {
                 && ![from, to].contains(&link.to)
         };
         self.reader.links.iter().filter(selects).all(is_plain)
+    }
+
+    /// A leg that breaks a window is refuted by the constraint that would have given its step.
+    fn note_refutation(&mut self) {
+        let vars = self.reader.probe.refuting_variables();
+        let is_concerned = |is_value: &Vec<bool>| vars.iter().any(|var| is_value[var.index()]);
+        let array = self.is_value.iter().position(is_concerned);
+        self.evidence.sources.extend(self.reader.probe.conflict());
+        self.note_evidence(array);
     }
 
     /// Following the causes back takes as long as the probe did, so it is skipped unless a pattern

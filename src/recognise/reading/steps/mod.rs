@@ -16,6 +16,6 @@ mod table;
 pub use arrays::{Array, find_arrays};
 pub use ends::{End, value_at_end};
 pub use measure::{Measured, Values, measure};
-pub use paths::Reader;
+pub use paths::{Direction, Reach, Reader};
 pub use sample::Sample;
-pub use table::{MAX_STEP, StepTable, clamp_step};
+pub use table::{MAX_STEP, Step, StepTable, clamp_step};

@@ -32,7 +32,7 @@ impl Sample {
         let mut choices = Vec::new();
         for slot in 0..slots.len() {
             // Its legs all join the same two sites.
-            let most = if slots.is_repeated(slot) { most.min(2 * LEAST_PER_SLOT) } else { most };
+            let most = if slots.repeated_leg(slot).is_some() { most.min(2 * LEAST_PER_SLOT) } else { most };
             slots.list(slot, most, &mut choices);
             for choice in &choices {
                 if let Meaning::Leg(leg) = choice.meaning

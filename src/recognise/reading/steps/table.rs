@@ -95,6 +95,41 @@ impl StepTable {
         }
     }
 
+    /// The legs that enter or leave the place, as places in the lists.
+    fn side(&self, place: usize, is_entering: bool) -> Vec<usize> {
+        let others = (0..self.places).filter(|&other| other != place);
+        let at = |other: usize| match is_entering {
+            true => other * self.places + place,
+            false => place * self.places + other,
+        };
+        others.map(at).filter(|&at| self.steps[at] != NO_LEG).collect()
+    }
+
+    /// Of the legs that enter the place, or leave it. It is no further from zero than a step may be.
+    pub fn least_step(&self, place: usize, is_entering: bool) -> Option<i64> {
+        let steps = self.side(place, is_entering).into_iter().map(|at| self.steps[at]);
+        steps.min().map(|least| least.max(-MAX_STEP))
+    }
+
+    /// Makes the constant with which the place is entered, or left, so much higher.
+    pub fn raise(&mut self, place: usize, is_entering: bool, amount: i64) {
+        let rise = i128::from(if is_entering { amount } else { -amount });
+        for at in self.side(place, is_entering) {
+            self.steps[at] = clamp_step(i128::from(self.steps[at]) + rise);
+            self.back_steps[at] = clamp_step(i128::from(self.back_steps[at]) - rise);
+        }
+        let windows = if is_entering { &mut self.entering } else { &mut self.leaving };
+        if let Some(window) = &mut windows[place] {
+            (window.min, window.max) = (window.min + amount, window.max + amount);
+        }
+    }
+
+    /// Whether it is a vehicle's number, or at least as many legs step forward as back.
+    pub fn is_a_resource(&self) -> bool {
+        let votes = self.legs().filter(|leg| leg.2.is_linked).map(|leg| leg.2.step.signum());
+        self.is_exact() || votes.sum::<i64>() >= 0
+    }
+
     /// Becomes the table of the negated values.
     pub fn negate(&mut self) {
         std::mem::swap(&mut self.steps, &mut self.back_steps);

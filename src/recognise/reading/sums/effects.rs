@@ -61,7 +61,7 @@ impl<'s> Effects<'s> {
         let (mut patterns, mut choices) = (Vec::new(), Vec::new());
         let mut repeated_legs = 0;
         for slot in 0..slots.len() {
-            let is_repeated = slots.is_repeated(slot);
+            let is_repeated = slots.repeated_leg(slot).is_some();
             let mut known = patterns.iter().filter(|_| is_repeated);
             if let Some(twin) = known.find_map(|pattern| as_twin(probe, slots, pattern, slot)) {
                 effects.add(&twin);
@@ -87,31 +87,18 @@ impl<'s> Effects<'s> {
     }
 
     /// Calls `visit` for what each possible choice means, but only once for the twins in a layer.
-    pub fn for_each_meaning(&self, mut visit: impl FnMut(usize, Meaning)) {
+    pub fn for_each_meaning(&self, mut visit: impl FnMut(Meaning)) {
         let (mut choices, mut seen) = (Vec::new(), BTreeSet::new());
         for (slot, is_possible) in self.is_possible.iter().enumerate() {
-            if let Some(layer) = self.repeated_layer(slot)
-                && !seen.insert((layer, is_possible.as_ptr()))
+            if let Some(leg) = self.slots.repeated_leg(slot)
+                && !seen.insert((leg.layer, is_possible.as_ptr()))
             {
                 continue;
             }
             self.slots.list(slot, usize::MAX, &mut choices);
             for (choice, _) in choices.iter().zip(&**is_possible).filter(|pair| *pair.1) {
-                visit(slot, choice.meaning);
+                visit(choice.meaning);
             }
-        }
-    }
-
-    /// The layer of a repeated slot.
-    pub fn repeated_layer(&self, slot: usize) -> Option<usize> {
-        if !self.slots.is_repeated(slot) {
-            return None;
-        }
-        let mut choices = Vec::new();
-        self.slots.list(slot, 1, &mut choices);
-        match choices.first()?.meaning {
-            Meaning::Leg(leg) | Meaning::Padding(leg) => Some(leg.layer),
-            _ => None,
         }
     }
 

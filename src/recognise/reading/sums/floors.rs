@@ -48,10 +48,10 @@ impl Floor {
             let terms = by_slot.get(&slot).map_or(&[][..], Vec::as_slice);
             let is_possible = &family.is_possible[slot];
             // Twins with the same terms have the same amounts.
-            let key = family.repeated_layer(slot).map(|layer| {
+            let key = slots.repeated_leg(slot).map(|leg| {
                 let mut ids: Vec<_> = terms.iter().map(|own| (own.0, Rc::as_ptr(own.1))).collect();
                 ids.sort_unstable();
-                (layer, is_possible.as_ptr(), ids)
+                (leg.layer, is_possible.as_ptr(), ids)
             });
             if let Some(&idle) = key.as_ref().and_then(|key| idle_amounts.get(key)) {
                 floor.constant = floor.constant.checked_add(idle)?;

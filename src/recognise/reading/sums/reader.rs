@@ -41,13 +41,13 @@ fn least_places(places: usize, layers: usize) -> usize {
     places.div_ceil(3 * layers).max(2)
 }
 
-/// By variable: it may be a term of a sum along the routes. `None` if there is no such sum.
+/// By variable: it may be a term of a sum along the routes.
 pub fn wanted_variables(
     probe: &Probe,
     places: usize,
     layers: usize,
     is_candidate: &dyn Fn(usize) -> bool,
-) -> Option<Vec<bool>> {
+) -> Vec<bool> {
     let model = probe.model;
     let linears = || (0..model.constraints.len()).filter_map(|at| Some((at, bounding_linear(model, at)?)));
     let mut is_wanted = vec![false; model.variables.len()];
@@ -56,9 +56,6 @@ pub fn wanted_variables(
         if linear.terms.len() >= least_places(places, layers) && is_candidate(index) {
             pending.extend(linear.terms.iter().map(|term| term.1));
         }
-    }
-    if pending.is_empty() {
-        return None;
     }
     while let Some(var) = pending.pop() {
         if std::mem::replace(&mut is_wanted[var.index()], true) || probe.is_chooser(var) {
@@ -73,7 +70,7 @@ pub fn wanted_variables(
             }
         }
     }
-    Some(is_wanted)
+    is_wanted
 }
 
 pub fn read_sums(
@@ -162,7 +159,7 @@ impl SumReader<'_> {
         (vars.into_iter()).any(|var| !self.definitions.covers(var) && is_pushed(var))
     }
 
-    /// Of `bounded`, only the upper bound matters. Says whether it found a sum.
+    /// Of the variable `bounded`, only the domain matters. Says whether it found a sum.
     fn read(&mut self, index: usize, bounded: Option<VarId>) -> bool {
         let has_room = self.sums.found.len() < MAX_SUMS + MAX_SUMS_PER_LAYER * self.layers;
         let found = has_room.then(|| self.sums_of(index)).flatten().unwrap_or_default();
@@ -171,8 +168,9 @@ impl SumReader<'_> {
         }
         let has_any = !found.is_empty();
         for mut sum in found {
-            // A sum of costs or loads is seldom too small.
-            if let Some(var) = bounded
+            // A sum of costs or loads is seldom below zero.
+            if let Some(var) = bounded.filter(|&var| self.model.term_bounds(1, var).0 <= 0)
+                && total(&sum) > 0
                 && let [(weight, _)] = sum.rest.terms[..]
             {
                 let (least, _) = self.model.term_bounds(weight.into(), var);
