@@ -53,11 +53,11 @@ pub fn merge(model: &mut Model) -> Vec<VarId> {
     representative
 }
 
-/// If the constraint is `flag <-> var = value`, and an earlier one gave that test a flag: both flags.
+/// If the constraint is `flag <-> x = y`, and an earlier one gave that test a flag: both flags.
 fn repeated_flag(
     model: &Model,
     constraint: &Constraint,
-    flags: &mut HashMap<(VarId, i64), VarId>,
+    flags: &mut HashMap<[VarId; 2], VarId>,
 ) -> Option<(VarId, VarId)> {
     let Constraint::Linear(Linear {
         terms,
@@ -73,12 +73,17 @@ fn repeated_flag(
     else {
         return None;
     };
-    let &[(1, var), (-1, value)] = &terms[..] else {
+    let &([(1, x), (-1, y)] | [(-1, x), (1, y)]) = &terms[..] else {
         return None;
     };
-    let known = *flags
-        .entry((var, model.fixed_value(value)?))
-        .or_insert(*flag);
+    let shared = |var: VarId| {
+        model
+            .fixed_value(var)
+            .and_then(|value| model.known_constant(value))
+            .unwrap_or(var)
+    };
+    let (x, y) = (shared(x), shared(y));
+    let known = *flags.entry([x.min(y), x.max(y)]).or_insert(*flag);
     (known != *flag).then_some((known, *flag))
 }
 

@@ -57,6 +57,23 @@ fn simplify(model: &Model, constraint: &mut Constraint) {
     {
         *linear = Linear::new(vec![(1, x), (1, y)], Relation::Eq, 1);
     }
+    if let Constraint::Element2d {
+        row,
+        column,
+        cells: Cells::Fixed(cells),
+        result,
+    } = constraint
+        && let [Some(i), Some(j)] = [*row, *column].map(|(var, min, max)| {
+            model
+                .fixed_value(var)
+                .filter(|value| (min..=max).contains(value))
+                .map(|value| (value - min) as usize)
+        })
+    {
+        let cell = cells[i * (column.2 - column.1 + 1) as usize + j];
+        *constraint =
+            Constraint::Linear(Linear::new(vec![(1, *result)], Relation::Eq, cell.into()));
+    }
     if let Constraint::Element { cells, .. } | Constraint::Element2d { cells, .. } = constraint
         && let Cells::Vars(vars) = cells
         && let Some(values) = vars.iter().map(|&var| model.fixed_value(var)).collect()
@@ -85,8 +102,17 @@ fn absorb(model: &mut Model, constraint: &Constraint) -> bool {
             index,
             first,
             cells,
-            ..
-        } => model.restrict(*index, &positions(*first, cells.len())),
+            result,
+        } => {
+            model.restrict(*index, &positions(*first, cells.len()));
+            if let (Some(at), Cells::Fixed(cells)) = (model.fixed_value(*index), cells) {
+                model.restrict(
+                    *result,
+                    &IntSet::from_values([cells[(at - first) as usize]]),
+                );
+                return true;
+            }
+        }
         Constraint::Element2d { row, column, .. } => {
             [row, column]
                 .into_iter()
@@ -126,7 +152,10 @@ fn absorb(model: &mut Model, constraint: &Constraint) -> bool {
             result,
         } => {
             let highest = vars.iter().map(|&var| model.term_bounds(1, var).1).max();
-            model.restrict(*result, &IntSet::clamped(i128::MIN, highest.unwrap_or(i128::MAX)));
+            model.restrict(
+                *result,
+                &IntSet::clamped(i128::MIN, highest.unwrap_or(i128::MAX)),
+            );
         }
         Constraint::Table { vars, rows } => {
             for (column, &var) in vars.iter().enumerate() {

@@ -69,6 +69,8 @@ pub struct Draft<'a> {
     pub is_definition: Vec<bool>,
     /// The constraints that an encoding has read or added, and that probes therefore skip.
     pub read_by_encoding: Vec<usize>,
+    /// In rising order: those that it has read.
+    pub encoded_steps: Vec<usize>,
     pub found_by: Vec<&'static str>,
 }
 
@@ -120,6 +122,7 @@ impl<'a> Draft<'a> {
             is_captured: is_definition.clone(),
             is_definition,
             read_by_encoding: Vec::new(),
+            encoded_steps: Vec::new(),
             found_by: Vec::new(),
             model,
             survey,
@@ -132,6 +135,8 @@ impl<'a> Draft<'a> {
         for &index in &self.read_by_encoding {
             self.is_captured[index] = true;
         }
+        self.encoded_steps = encoded.read.clone();
+        self.encoded_steps.sort_unstable();
         if let Some(fleet) = &encoded.fleet {
             self.problem.fleet = fleet.clone();
         }

@@ -47,11 +47,15 @@ pub fn recognise(original: &Model, uses_recognisers: bool) -> Option<Recognised>
         restrict_circuits(&mut model)?;
         survey = Survey::of(&model);
     }
-    let stated = predicates::circuits(&model);
+    let encoding_of = |circuit: &Circuit| encoded.iter().find(|own| own.circuit == *circuit);
+    let mut stated = predicates::circuits(&model);
+    // Where the model's own circuit runs backward, the added one leads.
+    stated.sort_by_key(|own| {
+        !encoding_of(&own.circuit).is_some_and(|encoded| encoded.ties.is_empty())
+    });
     let as_stated = (!stated.is_empty()).then(|| model.constraints.clone());
     let mut circuits = Vec::new();
     let mut mirrors: Vec<Circuit> = Vec::new();
-    let encoding_of = |circuit: &Circuit| encoded.iter().find(|own| own.circuit == *circuit);
     for stated in stated {
         // A second circuit over the predecessors is the same tour, and has nothing more to offer.
         let is_mirror = mirrors.contains(&stated.circuit);
@@ -79,7 +83,10 @@ pub fn recognise(original: &Model, uses_recognisers: bool) -> Option<Recognised>
             .all(|other| mirrors.contains(&other.variables.circuit))
     {
         let mut whole = model.with_constraints(as_stated);
-        for &index in encoding_of(&first.variables.circuit).iter().flat_map(|own| &own.replaced) {
+        for &index in encoding_of(&first.variables.circuit)
+            .iter()
+            .flat_map(|own| &own.replaced)
+        {
             whole.constraints[index] = Constraint::TRUE;
         }
         first.problem.whole = Some(whole::prepare(whole, first).into());

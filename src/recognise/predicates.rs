@@ -3,8 +3,8 @@
 use super::draft::{Draft, ResourceReading, Total, window_of};
 use crate::graph::ArcValues;
 use crate::model::{
-    ArcSum, Cells, Circuit, Condition, Constraint, IntSet, Linear, Literal, Model, OnTour,
-    Phase, Relation, ResourceCircuit, SignedVar, VarId,
+    ArcSum, Cells, Circuit, Condition, Constraint, IntSet, Linear, Literal, Model, OnTour, Phase,
+    Relation, ResourceCircuit, SignedVar, VarId,
 };
 use crate::presolve::tighten;
 use crate::routing::resource::MayWait;
@@ -32,7 +32,9 @@ impl Stated {
             _ => false,
         };
         let branches = |phase: &Phase| matches!(phase, Phase::Circuit { succ, .. } if *succ == self.circuit.succ);
-        self.tours.is_none() && !model.annotations.phases.iter().any(branches) && !model.constraints.iter().any(states_more)
+        self.tours.is_none()
+            && !model.annotations.phases.iter().any(branches)
+            && !model.constraints.iter().any(states_more)
     }
 }
 
@@ -62,7 +64,9 @@ pub fn split(model: &mut Model) -> Option<()> {
             _ => {}
         }
     }
-    model.constraints.extend(sums.into_iter().map(Constraint::ArcSum));
+    model
+        .constraints
+        .extend(sums.into_iter().map(Constraint::ArcSum));
     for (label, tours) in labels {
         model.restrict(label, &IntSet::range(0, tours as i64));
     }
@@ -102,7 +106,10 @@ pub fn fill(draft: &mut Draft, stated: Stated) {
     take_up(draft, 0);
     if let Some(tours) = stated.tours {
         for (index, constraint) in draft.model.constraints.iter().enumerate() {
-            if let Constraint::WeightedSubcircuits { tour, tour_cost, .. } = constraint {
+            if let Constraint::WeightedSubcircuits {
+                tour, tour_cost, ..
+            } = constraint
+            {
                 draft.is_captured[index] |= tours.labels == *tour && tours.lengths == *tour_cost;
             }
         }

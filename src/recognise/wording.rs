@@ -17,8 +17,14 @@ struct Names<'a> {
     by_var: HashMap<VarId, &'a str>,
 }
 
+#[rustfmt::skip] // DEBUG
 pub fn words(model: &Model, routed: &RoutedCircuit, encoded: Option<&Encoded>) -> Words {
     let names = Names::of(model);
+    if std::env::var("WD").is_ok() { // DEBUG
+        for &i in routed.problem.rest.iter().take(12) { let t = format!("{:?}", model.constraints[i]); eprintln!("REST {i} {}", &t[..t.len().min(330)]); } // DEBUG
+        for r in &routed.problem.resources { use crate::routing::Extension; let n = routed.problem.len(); eprintln!("RES starts {:?} finish {:?} costs {} windows {:?}", r.starts, r.finish, r.costs.len(), r.windows.iter().map(|w| (w.earliest, w.latest)).collect::<Vec<_>>()); for t in [0, 1, n/2, n*3/4, n-1] { eprintln!("   {t}: {:?}", r.extension.least_steps().leaving(t).collect::<Vec<_>>()); } } // DEBUG
+        for c in &routed.problem.costs { let n = routed.problem.len(); eprintln!("COST {:?}", c.role); for t in [0, 1, n/2, n*3/4, n-1] { eprintln!("   {t}: {:?}", c.values.leaving(t).collect::<Vec<_>>()); } } // DEBUG
+    } // DEBUG
     let sentences = [names.found(routed, encoded), names.left(&routed.problem.rest)];
     Words {
         is_encoded: encoded.is_some(),
@@ -36,7 +42,11 @@ impl<'a> Names<'a> {
     fn of(model: &'a Model) -> Self {
         let mut by_var = HashMap::new();
         for name in &model.names {
-            for &var in name.vars.iter().filter(|&&var| model.fixed_value(var).is_none()) {
+            for &var in name
+                .vars
+                .iter()
+                .filter(|&&var| model.fixed_value(var).is_none())
+            {
                 by_var.entry(var).or_insert(name.text.as_str());
             }
         }
@@ -44,7 +54,8 @@ impl<'a> Names<'a> {
     }
 
     fn first(&self, vars: impl IntoIterator<Item = VarId>) -> Option<&'a str> {
-        vars.into_iter().find_map(|var| self.by_var.get(&var).copied())
+        vars.into_iter()
+            .find_map(|var| self.by_var.get(&var).copied())
     }
 
     fn found(&self, routed: &RoutedCircuit, encoded: Option<&Encoded>) -> Option<String> {
@@ -59,9 +70,16 @@ impl<'a> Names<'a> {
             None => parts.extend(encoded.map(|_| format!("the routes are written as {style}"))),
         }
         let vehicles = self.first(variables.vehicle_numbers.iter().flatten().copied());
-        let own = variables.resources.iter().filter_map(|own| self.first(own.values.iter().map(|value| value.var)));
-        let read = encoded.iter().flat_map(|encoded| &encoded.written.handed_on);
-        let mut handed_on: BTreeSet<&str> = own.chain(read.filter_map(|&var| self.first([var]))).collect();
+        let own = variables
+            .resources
+            .iter()
+            .filter_map(|own| self.first(own.values.iter().map(|value| value.var)));
+        let read = encoded
+            .iter()
+            .flat_map(|encoded| &encoded.written.handed_on);
+        let mut handed_on: BTreeSet<&str> = own
+            .chain(read.filter_map(|&var| self.first([var])))
+            .collect();
         handed_on.retain(|&name| Some(name) != vehicles);
         if !handed_on.is_empty() {
             parts.push(format!("they hand on {}", listed(handed_on)));
@@ -84,7 +102,8 @@ impl<'a> Names<'a> {
                 }
             });
         }
-        let words = |(kind, (count, names)): (&str, (usize, BTreeSet<&str>))| match names.is_empty() {
+        let words = |(kind, (count, names)): (&str, (usize, BTreeSet<&str>))| match names.is_empty()
+        {
             true => format!("{kind} ({count})"),
             false => format!("{kind} ({count}, on {})", listed(names)),
         };
@@ -98,7 +117,10 @@ fn kind(constraint: &Constraint) -> &'static str {
         Constraint::Linear(linear) if linear.condition == Condition::Always => "linear constraints",
         Constraint::Linear(_) | Constraint::Member { .. } => "comparisons inside logic",
         Constraint::Clause { .. } | Constraint::Xor(_) => "logic",
-        Constraint::Arithmetic { operator: Operator::Times, .. } => "products",
+        Constraint::Arithmetic {
+            operator: Operator::Times,
+            ..
+        } => "products",
         Constraint::Arithmetic { .. } | Constraint::Abs { .. } => "arithmetic",
         Constraint::Extremum { .. } => "min and max",
         Constraint::Element { .. } | Constraint::Element2d { .. } => "array accesses",

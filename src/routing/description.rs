@@ -62,7 +62,10 @@ impl RoutedCircuit {
         if let Some(clock) = problem.clock.map(|index| &problem.resources[index]) {
             let depot = match self.words.is_encoded {
                 true => "the depot".into(),
-                false => format!("node {}", self.variables.circuit.first + clock.starts[0] as i64),
+                false => format!(
+                    "node {}",
+                    self.variables.circuit.first + clock.starts[0] as i64
+                ),
             };
             parts.push(format!("a time, load or position that grows from {depot}"));
             parts.extend(

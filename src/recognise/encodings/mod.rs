@@ -6,6 +6,7 @@
 //! [`Encoding`] in a file of its own, and name it in [`ENCODINGS`].
 
 mod arcs;
+mod predecessors;
 mod ranks;
 mod rows;
 mod subcircuits;
@@ -27,11 +28,14 @@ const ENCODINGS: &[&dyn Encoding] = &[
     &rows::Rows,
     &ranks::VehiclesAndRanks,
     &arcs::Arcs,
+    &predecessors::Predecessors,
 ];
 
 /// The first encoding that finds any routes has the model, since a second one would be another view
 /// of the same. The domains must have been tightened.
 pub fn add_circuits(model: &mut Model, usage: &Usage) -> Vec<Encoded> {
-    let mut all = ENCODINGS.iter().map(|encoding| encoding.add_circuits(model, usage));
+    let mut all = ENCODINGS
+        .iter()
+        .map(|encoding| encoding.add_circuits(model, usage));
     all.find(|found| !found.is_empty()).unwrap_or_default()
 }

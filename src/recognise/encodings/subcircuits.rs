@@ -2,13 +2,13 @@
 //! it, however the model puts that.
 
 use super::Encoding;
-use crate::recognise::encoded::{Encoded, Written};
 use super::tour::{Reading, Shape, Tour, read_arrays};
 use crate::engine::{Atom, Engine, Priority, Var};
 use crate::graph::ArcValues;
 use crate::model::{Cells, Circuit, Condition, Constraint, Linear, Model, Relation, VarId};
 use crate::post::post;
 use crate::presolve::{Usage, unary};
+use crate::recognise::encoded::{Encoded, Written};
 use crate::recognise::reading::probe::Assumption;
 use crate::recognise::reading::slots::{Choice, Leg, Meaning, Slots, spread_values};
 use crate::recognise::reading::sums::RouteSum;
@@ -38,8 +38,14 @@ fn add_giant_tour(model: &mut Model, usage: &Usage) -> Option<Encoded> {
     let (circuits, sources) = subcircuits(model)?;
     let mut oracle = Oracle::new(model, usage, &circuits)?;
     let layers = oracle.layers(circuits)?;
-    let is_optional = layers.customers.iter().map(|&node| oracle.may_leave_out(node)).collect();
-    let must_leave = |(vehicle, depot): (usize, &Depot)| oracle.refutes(&[oracle.arc(vehicle, depot.start, depot.end)]);
+    let is_optional = layers
+        .customers
+        .iter()
+        .map(|&node| oracle.may_leave_out(node))
+        .collect();
+    let must_leave = |(vehicle, depot): (usize, &Depot)| {
+        oracle.refutes(&[oracle.arc(vehicle, depot.start, depot.end)])
+    };
     let must_leave = layers.depots.iter().enumerate().map(must_leave).collect();
     let structure = structure(model, usage, &layers);
     let shape = Shape::by_place(is_optional, layers.circuits.len(), must_leave, structure);
@@ -72,7 +78,9 @@ fn subcircuits(model: &Model) -> Option<(Vec<Circuit>, Vec<usize>)> {
         }
     }
     let nodes = |circuit: &Circuit| (circuit.first, circuit.succ.len());
-    let are_alike = circuits.iter().all(|circuit| nodes(circuit) == nodes(&circuits[0]));
+    let are_alike = circuits
+        .iter()
+        .all(|circuit| nodes(circuit) == nodes(&circuits[0]));
     (circuits.len() > 1 && are_alike).then_some((circuits, sources))
 }
 
@@ -88,7 +96,9 @@ impl Oracle {
     fn new(model: &Model, usage: &Usage, circuits: &[Circuit]) -> Option<Self> {
         let mut engine = Engine::new();
         let mut posted = post(&mut engine, model, usage).ok()?;
-        let successors = circuits.iter().map(|circuit| posted.vars(&mut engine, &circuit.succ).ok());
+        let successors = circuits
+            .iter()
+            .map(|circuit| posted.vars(&mut engine, &circuit.succ).ok());
         let successors = successors.collect::<Option<_>>()?;
         engine.propagate_up_to(Priority::Global).ok()?;
         Some(Self {
@@ -115,7 +125,10 @@ impl Oracle {
                 self.engine.propagate_up_to(Priority::Global).is_err()
             };
         }
-        let holds = is_refuted || conclusions.iter().all(|&atom| self.engine.state.is_true(atom));
+        let holds = is_refuted
+            || conclusions
+                .iter()
+                .all(|&atom| self.engine.state.is_true(atom));
         self.engine.backtrack(0);
         holds
     }
@@ -127,13 +140,17 @@ impl Oracle {
     fn may_be_shared(&mut self, node: usize) -> bool {
         let vehicles = self.successors.len();
         (0..vehicles).any(|vehicle| {
-            let later: Vec<Atom> = (vehicle + 1..vehicles).map(|own| self.skips(own, node)).collect();
+            let later: Vec<Atom> = (vehicle + 1..vehicles)
+                .map(|own| self.skips(own, node))
+                .collect();
             !self.implies(&[!self.skips(vehicle, node)], &later)
         })
     }
 
     fn may_leave_out(&mut self, node: usize) -> bool {
-        let skipped: Vec<Atom> = (0..self.successors.len()).map(|own| self.skips(own, node)).collect();
+        let skipped: Vec<Atom> = (0..self.successors.len())
+            .map(|own| self.skips(own, node))
+            .collect();
         !self.refutes(&skipped)
     }
 
@@ -147,8 +164,14 @@ impl Oracle {
         let customers: Vec<usize> = (0..n).filter(|node| !is_depot(node)).collect();
         for (vehicle, depot) in depots.iter().enumerate() {
             let stays = self.skips(vehicle, depot.start);
-            let visits: Vec<Atom> = customers.iter().map(|&node| !self.skips(vehicle, node)).collect();
-            if !visits.into_iter().all(|visit| self.refutes(&[stays, visit])) {
+            let visits: Vec<Atom> = customers
+                .iter()
+                .map(|&node| !self.skips(vehicle, node))
+                .collect();
+            if !visits
+                .into_iter()
+                .all(|visit| self.refutes(&[stays, visit]))
+            {
                 return None;
             }
         }
@@ -162,11 +185,17 @@ impl Oracle {
     /// The one shared node, or two with a fixed arc between them, or else a node of its own.
     fn depot(&self, vehicle: usize, shared: &[usize]) -> Option<Depot> {
         let state = &self.engine.state;
-        let linked = |end: usize, start: usize| state.is_true(self.arc(vehicle, end, start)).then_some(Depot { start, end });
+        let linked = |end: usize, start: usize| {
+            state
+                .is_true(self.arc(vehicle, end, start))
+                .then_some(Depot { start, end })
+        };
         match *shared {
             [] => {
                 let mut nodes = 0..self.successors[vehicle].len();
-                nodes.rfind(|&node| state.is_false(self.skips(vehicle, node))).map(Depot::at)
+                nodes
+                    .rfind(|&node| state.is_false(self.skips(vehicle, node)))
+                    .map(Depot::at)
             }
             [node] => Some(Depot::at(node)),
             [a, b] => linked(a, b).or(linked(b, a)),
@@ -178,7 +207,9 @@ impl Oracle {
 /// The constraints over nothing but which vehicles skip one customer, and perhaps a depot.
 fn structure(model: &Model, usage: &Usage, layers: &Layers) -> Vec<usize> {
     let mut node_of = hashbrown::HashMap::new();
-    for (circuit, node) in (layers.circuits.iter()).flat_map(|own| (0..own.succ.len()).map(move |node| (own, node))) {
+    for (circuit, node) in
+        (layers.circuits.iter()).flat_map(|own| (0..own.succ.len()).map(move |node| (own, node)))
+    {
         node_of.insert(circuit.succ[node], node);
         for index in usage.of_var(circuit.succ[node]) {
             if let Constraint::Linear(linear) = &model.constraints[index]
@@ -197,9 +228,19 @@ fn structure(model: &Model, usage: &Usage, layers: &Layers) -> Vec<usize> {
         vars.retain(|&var| model.fixed_value(var).is_none());
         let nodes: Option<Vec<usize>> = vars.iter().map(|var| node_of.get(var).copied()).collect();
         let is_customer = |node: &usize| layers.customers.binary_search(node).is_ok();
-        let customers: Vec<usize> = nodes.iter().flatten().copied().filter(is_customer).collect();
-        let is_rule = constraint.condition().is_some_and(|own| own == Condition::Always);
-        is_rule && customers.first().is_some_and(|first| customers.iter().all(|own| own == first))
+        let customers: Vec<usize> = nodes
+            .iter()
+            .flatten()
+            .copied()
+            .filter(is_customer)
+            .collect();
+        let is_rule = constraint
+            .condition()
+            .is_some_and(|own| own == Condition::Always);
+        is_rule
+            && customers
+                .first()
+                .is_some_and(|first| customers.iter().all(|own| own == first))
     };
     (0..model.constraints.len()).filter(is_structure).collect()
 }
@@ -208,8 +249,14 @@ fn structure(model: &Model, usage: &Usage, layers: &Layers) -> Vec<usize> {
 fn stated_sums(model: &Model, layers: &Layers) -> Vec<RouteSum> {
     let mut sums = Vec::new();
     for (index, constraint) in model.constraints.iter().enumerate() {
-        let Constraint::ArcSum(sum) = constraint else { continue };
-        let Some(vehicle) = layers.circuits.iter().position(|circuit| sum.covers(circuit)) else {
+        let Constraint::ArcSum(sum) = constraint else {
+            continue;
+        };
+        let Some(vehicle) = layers
+            .circuits
+            .iter()
+            .position(|circuit| sum.covers(circuit))
+        else {
             continue;
         };
         let (depot, places) = (layers.depots[vehicle], layers.customers.len() + 1);
@@ -223,7 +270,9 @@ fn stated_sums(model: &Model, layers: &Layers) -> Vec<RouteSum> {
         by_layer[vehicle] = Some(ArcValues::from_fn(places, |from, to| {
             let tail = layers.customers.get(from).copied().unwrap_or(depot.start);
             let head = layers.customers.get(to).copied().unwrap_or(depot.end);
-            let amount = crate::model::as_value(i128::from(sum.values.at(tail, head)) - i128::from(idle(tail)));
+            let amount = crate::model::as_value(
+                i128::from(sum.values.at(tail, head)) - i128::from(idle(tail)),
+            );
             fits &= amount.is_some();
             amount.unwrap_or(0)
         }));
@@ -248,11 +297,17 @@ fn tie(model: &mut Model, tour: &Tour, layers: &Layers) -> Option<()> {
         let values: Vec<i64> = nodes.map(value).collect();
         let first_value = tour.next_value(model, tour.routes.depots[vehicle].start, &values);
         let terms = vec![(1, first_value), (-1, circuit.succ[depot.start])];
-        model.constraints.push(Constraint::Linear(Linear::new(terms, Relation::Eq, 0)));
+        model
+            .constraints
+            .push(Constraint::Linear(Linear::new(terms, Relation::Eq, 0)));
         for (place, &node) in layers.customers.iter().enumerate() {
             let next = *(next_values.entry((place, depot.end)))
                 .or_insert_with(|| tour.next_value(model, tour.node_of[place], &values));
-            let is_own = Linear::new(vec![(1, labels.vars[place])], Relation::Eq, labels.numbers[vehicle].into());
+            let is_own = Linear::new(
+                vec![(1, labels.vars[place])],
+                Relation::Eq,
+                labels.numbers[vehicle].into(),
+            );
             let is_own = super::tour::define(model, None, Constraint::Linear(is_own));
             let cells = Cells::Vars(vec![model.constant(value(node)), next]);
             model.constraints.push(Constraint::Element {
@@ -277,7 +332,9 @@ struct LayerSlots<'a> {
 impl<'a> LayerSlots<'a> {
     fn new(model: &'a Model, layers: &'a Layers) -> Self {
         let nodes = 0..layers.circuits[0].succ.len();
-        let place_of = nodes.map(|node| layers.customers.binary_search(&node).ok()).collect();
+        let place_of = nodes
+            .map(|node| layers.customers.binary_search(&node).ok())
+            .collect();
         Self {
             model,
             layers,
@@ -287,7 +344,11 @@ impl<'a> LayerSlots<'a> {
 
     fn successor(&self, slot: usize) -> VarId {
         let (layer, place) = (slot / self.places(), slot % self.places());
-        let node = self.layers.customers.get(place).unwrap_or(&self.layers.depots[layer].start);
+        let node = self
+            .layers
+            .customers
+            .get(place)
+            .unwrap_or(&self.layers.depots[layer].start);
         self.layers.circuits[layer].succ[*node]
     }
 }
@@ -316,7 +377,8 @@ impl Slots for LayerSlots<'_> {
         for value in spread_values(self.model.domain(var), most, slot) {
             let node = (value - self.layers.circuits[layer].first) as usize;
             // No arc can enter another depot's node.
-            let Some(head) = self.place_of[node].or((node == end).then_some(self.places() - 1)) else {
+            let Some(head) = self.place_of[node].or((node == end).then_some(self.places() - 1))
+            else {
                 continue;
             };
             let meaning = match head == tail {
@@ -324,7 +386,10 @@ impl Slots for LayerSlots<'_> {
                 false => Meaning::Leg(Leg::between(tail, head, layer, self.places())),
             };
             let assumption = Assumption::of(var, value);
-            choices.push(Choice { assumption, meaning });
+            choices.push(Choice {
+                assumption,
+                meaning,
+            });
         }
     }
 }

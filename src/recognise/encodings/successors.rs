@@ -1,11 +1,11 @@
 //! Successors that are all different, with ranks or times in place of `circuit`.
 
 use super::Encoding;
-use crate::recognise::encoded::{Encoded, Written};
 use super::tour::{Accumulating, Shape, Steps, add_unused_flags, has_no_cycles, read_arrays};
 use crate::graph::ArcEnds;
 use crate::model::{Cells, Circuit, Condition, Constraint, IntSet, Model, VarId};
 use crate::presolve::Usage;
+use crate::recognise::encoded::{Encoded, Written};
 use crate::recognise::reading::probe::Probe;
 use crate::recognise::reading::slots::{Slots, Successors};
 use crate::recognise::reading::steps::{Reader, Sample, Values, find_arrays, measure};
@@ -29,8 +29,10 @@ impl Encoding for RankedSuccessors {
 /// As a subcircuit, if its variables use up a range of values, select by them, and are no circuit
 /// yet.
 fn permutation(model: &Model, usage: &Usage, index: usize) -> Option<Circuit> {
-    let (Constraint::AllDifferent { vars, .. } | Constraint::Inverse { forward: (vars, _), .. }) =
-        &model.constraints[index]
+    let (Constraint::AllDifferent { vars, .. }
+    | Constraint::Inverse {
+        forward: (vars, _), ..
+    }) = &model.constraints[index]
     else {
         return None;
     };
@@ -42,7 +44,9 @@ fn permutation(model: &Model, usage: &Usage, index: usize) -> Option<Circuit> {
     let constraints = |&var: &VarId| usage.of_var(var).map(|index| &model.constraints[index]);
     let selects = |var: &&VarId| {
         constraints(var).any(|constraint| match constraint {
-            Constraint::Element { index, cells, .. } => index == *var && matches!(cells, Cells::Vars(_)),
+            Constraint::Element { index, cells, .. } => {
+                index == *var && matches!(cells, Cells::Vars(_))
+            }
             Constraint::Linear(linear) => linear.condition != Condition::Always,
             _ => false,
         })
@@ -56,7 +60,12 @@ fn permutation(model: &Model, usage: &Usage, index: usize) -> Option<Circuit> {
     })
 }
 
-fn add_circuit(model: &mut Model, usage: &Usage, mut circuit: Circuit, source: usize) -> Option<Encoded> {
+fn add_circuit(
+    model: &mut Model,
+    usage: &Usage,
+    mut circuit: Circuit,
+    source: usize,
+) -> Option<Encoded> {
     let zero = model.constant(0);
     let slots = Successors {
         model,
@@ -70,7 +79,9 @@ fn add_circuit(model: &mut Model, usage: &Usage, mut circuit: Circuit, source: u
         ..Shape::by_place(vec![false; n - 1], 1, vec![true], Vec::new())
     };
     let arrays = read_arrays(model, usage, &slots, &shape);
-    let pairs = shape.customers().flat_map(|a| shape.customers().map(move |b| ArcEnds::new(a, b)));
+    let pairs = shape
+        .customers()
+        .flat_map(|a| shape.customers().map(move |b| ArcEnds::new(a, b)));
     let steps: Vec<Steps> = arrays.iter().map(|array| array.steps_in(0)).collect();
     if arrays.is_empty() || !has_no_cycles(n, pairs.collect(), &steps) {
         return None;
@@ -82,7 +93,9 @@ fn add_circuit(model: &mut Model, usage: &Usage, mut circuit: Circuit, source: u
         model.restrict(circuit.succ[node], &own.complement());
     }
     // The other arrays are left to the recognisers.
-    let idle = arrays.iter().filter(|array: &&Accumulating| array.is_idle(&shape));
+    let idle = arrays
+        .iter()
+        .filter(|array: &&Accumulating| array.is_idle(&shape));
     let mut read: Vec<usize> = idle.flat_map(|array| array.sources.clone()).collect();
     read.retain(|&index| !model.constraints[index].is_lookup());
     let is_inverse = matches!(model.constraints[source], Constraint::Inverse { .. });
@@ -103,7 +116,10 @@ fn add_circuit(model: &mut Model, usage: &Usage, mut circuit: Circuit, source: u
 fn find_depot(model: &Model, usage: &Usage, slots: &Successors, zero: VarId) -> Option<usize> {
     let mut reader = Reader::new(Probe::new(model, usage, slots.all_choosers(), &[]));
     let arrays = find_arrays(&mut reader, &Sample::of(slots), 1);
-    let values: Vec<Values> = arrays.iter().map(|array| Values::alike(array, zero)).collect();
+    let values: Vec<Values> = arrays
+        .iter()
+        .map(|array| Values::alike(array, zero))
+        .collect();
     let measured = measure(&mut reader, slots, &values, &|_| !values.is_empty())?;
     measured.into_iter().find_map(|mut measured| {
         let mut table = measured.tables.remove(0);

@@ -80,7 +80,12 @@ fn numbered_starts(problem: &Problem) -> Option<Vec<usize>> {
     };
     let numbers = problem.resources.iter().find(is_numbering)?;
     let entered = (0..arcs.len()).filter_map(|node| arcs.fixed_head(node));
-    Some(entered.filter(is_open).filter(|&node| numbers.windows[node].width() == 0).collect())
+    Some(
+        entered
+            .filter(is_open)
+            .filter(|&node| numbers.windows[node].width() == 0)
+            .collect(),
+    )
 }
 
 /// Without a resource, the starts are the nodes that a fixed arc enters and that have the same

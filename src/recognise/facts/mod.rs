@@ -17,6 +17,7 @@ mod symmetry;
 mod value_costs;
 mod vehicle_numbers;
 mod vehicle_prices;
+mod waiting;
 
 use super::draft::Draft;
 use super::reading::Functions;
@@ -39,6 +40,7 @@ pub trait Recogniser: Sync {
 /// Each may build on what those before it have found.
 const RECOGNISERS: &[&dyn Recogniser] = &[
     &resources::Resources,
+    &waiting::Waiting,
     &exclusions::Exclusions,
     &groups::Groups,
     &route_sums::BoundedLegs,

@@ -66,32 +66,43 @@ fn find(draft: &Draft, zero: VarId) -> Vec<Found> {
         circuit: draft.circuit(),
         predecessors: draft.functions.predecessors.as_deref(),
     };
-    let probe = Probe::new(draft.model, draft.usage(), slots.all_choosers(), &draft.read_by_encoding);
+    let probe = Probe::new(
+        draft.model,
+        draft.usage(),
+        slots.all_choosers(),
+        &draft.read_by_encoding,
+    );
     let (mut reader, sample) = (Reader::new(probe), Sample::of(&slots));
     let arrays = find_arrays(&mut reader, &sample, 1);
     let all_values = |array: &Array| Values::alike(array, zero);
     let values: Vec<Values> = arrays.iter().map(all_values).collect();
     let measured = (!arrays.is_empty()).then(|| measure(&mut reader, &slots, &values, &|_| true));
     let mut all = Vec::new();
-    for ((array, values), measured) in arrays.iter().zip(values).zip(measured.flatten().unwrap_or_default()) {
+    for ((array, values), measured) in arrays
+        .iter()
+        .zip(values)
+        .zip(measured.flatten().unwrap_or_default())
+    {
         let Some(mut found) = Found::new(values.leaving.clone(), measured) else {
             continue;
         };
         if let [depot] = found.starts[..]
             && is_clock(&found.table, &draft.problem.arcs, depot)
         {
-            let own = array[depot].filter(|&var| draft.model.fixed_value(var).is_some());
             let mut at_end = |end: End| {
-                let goal = Some(draft.minimised()).filter(|_| end == End::Arrival && !found.negated);
+                let goal =
+                    Some(draft.minimised()).filter(|_| end == End::Arrival && !found.negated);
                 value_at_end(&mut reader, &sample, array, depot, end, None)
                     .or_else(|| value_at_end(&mut reader, &sample, array, depot, end, Some(goal?)))
             };
-            let (departure, finish) = (own.or_else(|| at_end(End::Departure)), at_end(End::Arrival));
+            let (departure, finish) = (at_end(End::Departure), at_end(End::Arrival));
             let mut values = values;
             values.leaving[depot] = departure.unwrap_or(zero);
             values.entering[depot] = finish.unwrap_or(zero);
             let is_at_depot = |leg: &_| is_at(leg, depot);
-            for mut measured in measure(&mut reader, &slots, &[values], &is_at_depot).unwrap_or_default() {
+            for mut measured in
+                measure(&mut reader, &slots, &[values], &is_at_depot).unwrap_or_default()
+            {
                 let mut table = measured.tables.remove(0);
                 if found.negated {
                     table.negate();
@@ -143,7 +154,8 @@ impl Found {
 
 /// Whether it grows all the way round from the depot.
 fn is_clock(table: &StepTable, arcs: &ArcSet, depot: usize) -> bool {
-    let falls = |(tail, head, step): (usize, usize, Step)| tail != depot && head != depot && step.step < 0;
+    let falls =
+        |(tail, head, step): (usize, usize, Step)| tail != depot && head != depot && step.step < 0;
     // The rising numbers of vehicles fall back only once too. They rise across the fixed arcs from
     // one vehicle's last node to the next one's first.
     let rises_at = |node: usize| {
@@ -163,9 +175,18 @@ fn narrow(draft: &mut Draft, found: &Found) {
         let refuted = draft.problem.arcs.heads(node).filter(is_refuted);
         let refuted = IntSet::from_values(refuted.map(|head| circuit.first + head as i64));
         draft.model.restrict(successor, &refuted.complement());
-        for window in [found.table.leaving[node], found.table.entering[node]].into_iter().flatten() {
-            let window = if found.negated { window.negated() } else { window };
-            draft.model.restrict(found.vars[node], &IntSet::range(window.min, window.max));
+        for window in [found.table.leaving[node], found.table.entering[node]]
+            .into_iter()
+            .flatten()
+        {
+            let window = if found.negated {
+                window.negated()
+            } else {
+                window
+            };
+            draft
+                .model
+                .restrict(found.vars[node], &IntSet::range(window.min, window.max));
         }
     }
 }
@@ -211,7 +232,8 @@ fn add(draft: &mut Draft, found: Found, zero: VarId) {
 
 /// The steps of the values and of their negatives. Where there is no arc, the bounds give them.
 fn both_ways(model: &Model, values: &[SignedVar], table: &StepTable) -> [ArcValues; 2] {
-    let (least, most): (Vec<_>, Vec<_>) = values.iter().map(|&own| model.signed_bounds(own)).unzip();
+    let (least, most): (Vec<_>, Vec<_>) =
+        values.iter().map(|&own| model.signed_bounds(own)).unzip();
     [false, true].map(|is_back| {
         ArcValues::from_fn(values.len(), |tail, head| {
             let (low, high) = if is_back { (head, tail) } else { (tail, head) };
@@ -236,12 +258,35 @@ fn with_finish(
 ) -> (SignedVar, SignedVar, ArcValues) {
     let (n, depot) = (inner.len(), clock.depot);
     let least = |is_return: bool| {
-        let ends = |other: usize| if is_return { (other, depot) } else { (depot, other) };
-        let steps = (0..n).map(ends).filter_map(|(tail, head)| clock.table.at(tail, head));
-        steps.map(|step| step.step).min().unwrap_or(0).clamp(-MAX_STEP, MAX_STEP)
+        let ends = |other: usize| {
+            if is_return {
+                (other, depot)
+            } else {
+                (depot, other)
+            }
+        };
+        let steps = (0..n)
+            .map(ends)
+            .filter_map(|(tail, head)| clock.table.at(tail, head));
+        steps
+            .map(|step| step.step)
+            .min()
+            .unwrap_or(0)
+            .clamp(-MAX_STEP, MAX_STEP)
     };
-    let start = if clock.departure.is_none() { least(false) } else { 0 };
-    let end = if clock.finish.is_none() { -least(true) } else { 0 };
+    // The model's own constant keeps the steps from the depot as they are written.
+    let own = model
+        .fixed_value(found.vars[depot])
+        .filter(|_| !found.negated);
+    let start = match clock.departure {
+        None => least(false).min(own.unwrap_or(i64::MAX).max(-MAX_STEP)),
+        Some(_) => 0,
+    };
+    let end = if clock.finish.is_none() {
+        -least(true)
+    } else {
+        0
+    };
     let mut value = |var: Option<VarId>, constant: i64| match var.filter(|&var| var != zero) {
         Some(var) => found.signed(var),
         None => model.constant(constant).into(),
@@ -273,11 +318,18 @@ fn is_read_directly(draft: &Draft, found: &Found) -> bool {
             return false;
         };
         let is_decided = |var: VarId| {
-            model.fixed_value(var).is_some() || functions.get(var).is_some_and(|own| own.0 == anchor)
+            model.fixed_value(var).is_some()
+                || functions.get(var).is_some_and(|own| own.0 == anchor)
         };
-        let open: Vec<_> = linear.terms.iter().filter(|term| !is_decided(term.1)).collect();
+        let open: Vec<_> = linear
+            .terms
+            .iter()
+            .filter(|term| !is_decided(term.1))
+            .collect();
         match open[..] {
-            [&(1 | -1, var)] => var == result && model.fixed_value(found.vars[anchor.node]).is_some(),
+            [&(1 | -1, var)] => {
+                var == result && model.fixed_value(found.vars[anchor.node]).is_some()
+            }
             [&(a @ (1 | -1), x), &(b, y)] => {
                 let own = found.vars[anchor.node];
                 a == -b && ([x, y] == [result, own] || [x, y] == [own, result])
@@ -295,9 +347,15 @@ fn is_read_directly(draft: &Draft, found: &Found) -> bool {
             && let Some(anchor) = functions.selects_node(*index, *first)
             && *cells == found.vars
         {
-            let others: Vec<usize> = draft.usage().of_var(*result).filter(|&at| at != source).collect();
+            let others: Vec<usize> = draft
+                .usage()
+                .of_var(*result)
+                .filter(|&at| at != source)
+                .collect();
             let is_helper = !cells.contains(result)
-                && others.iter().all(|&other| is_difference(other, *result, anchor));
+                && others
+                    .iter()
+                    .all(|&other| is_difference(other, *result, anchor));
             if is_helper || *result == cells[anchor.node] || model.fixed_value(*result).is_some() {
                 unexplained.remove(&source);
             }

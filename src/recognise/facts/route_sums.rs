@@ -32,10 +32,20 @@ impl Recogniser for BoundedLegs {
             predecessors: None,
         };
         let mirror = draft.mirror();
-        let backward = (mirror.as_ref()).map(|circuit| Predecessors(Successors { circuit, ..forward }));
+        let backward =
+            (mirror.as_ref()).map(|circuit| Predecessors(Successors { circuit, ..forward }));
         let mut families: Vec<&dyn Slots> = vec![&forward];
         families.extend(backward.iter().map(|slots| slots as &dyn Slots));
-        let sums = read(draft, &families);
+        let mut sums = read(draft, &families);
+        // A sum of the successors' functions alone is left to `Sums`, which keeps its terms.
+        let is_function = |index: &usize| draft.functions.is_definition.get(*index) == Some(&true);
+        sums.found.retain(|sum| {
+            sum.sources
+                .iter()
+                .filter(|index| !is_function(index))
+                .count()
+                > 1
+        });
         post(draft, sums, Vec::new())
     }
 }
@@ -77,7 +87,8 @@ impl Recogniser for VehicleSums {
         // A sum that is the same for all vehicles is an ordinary one, and one that is not has no use
         // for the number of a node that is left out.
         let has_optional_nodes = draft.problem.has_optional_nodes();
-        sums.found.retain(|sum| !has_optional_nodes || sum.by_layer.iter().any(Option::is_none));
+        sums.found
+            .retain(|sum| !has_optional_nodes || sum.by_layer.iter().any(Option::is_none));
         post(draft, sums, packed)
     }
 }
@@ -88,7 +99,12 @@ fn is_candidate(draft: &Draft, index: usize) -> bool {
         draft.model.fixed_value(term.1).is_none() && draft.functions.get(term.1).is_none()
     };
     let depots = 2 * draft.problem.fleet.vehicles.len();
-    let least = draft.problem.len().saturating_sub(depots).div_ceil(3).max(2);
+    let least = draft
+        .problem
+        .len()
+        .saturating_sub(depots)
+        .div_ceil(3)
+        .max(2);
     !draft.is_captured[index]
         && bounding_linear(draft.model, index).is_some_and(|linear| {
             linear.terms.len() >= least && linear.terms.iter().filter(is_unknown).count() >= least
@@ -101,15 +117,27 @@ fn read(draft: &Draft, families: &[&dyn Slots]) -> Sums {
         return Sums::default();
     }
     let choosers = families.iter().flat_map(|slots| slots.all_choosers());
-    let mut probe = Probe::new(model, usage, choosers, &draft.read_by_encoding);
+    // What a resource hands on from a depot is no part of an arc's cost.
+    let is_step = |&index: &usize| {
+        draft.is_definition[index] && draft.functions.is_definition.get(index) != Some(&true)
+    };
+    let steps = (0..model.constraints.len()).filter(is_step);
+    let ignored: Vec<usize> = steps
+        .chain(draft.read_by_encoding.iter().copied())
+        .collect();
+    let mut probe = Probe::new(model, usage, choosers, &ignored);
     let is_long = |index: usize| is_candidate(draft, index);
     let is_wanted = wanted_variables(&probe, 0, 1, &is_long);
     let effects = |&slots: &_| Effects::find(&mut probe, slots, &is_wanted);
     let families: Vec<Effects> = families.iter().filter_map(effects).collect();
-    // A sum of the successors' functions alone is left to `Sums`, which keeps its terms.
     let is_open = |index: usize| {
         let vars = || model.constraints[index].vars().into_iter();
-        let is_plain = || vars().filter(|&var| draft.functions.get(var).is_none()).count() <= 1;
+        let is_plain = || {
+            vars()
+                .filter(|&var| draft.functions.get(var).is_none())
+                .count()
+                <= 1
+        };
         !draft.is_captured[index] && (is_long(index) || !is_plain())
     };
     read_sums(model, usage, &families, &is_open)
@@ -124,7 +152,10 @@ fn post(draft: &mut Draft, sums: Sums, packed: Vec<OwnSum>) -> bool {
     let routes = Routes::new(draft.model, draft.circuit().clone(), nodes, depots);
     let first_added = draft.model.constraints.len();
     let captured = post_sums(draft.model, &routes, sums.found, packed);
-    let idle = sums.idle_definitions.into_iter().filter(|_| !captured.is_empty());
+    let idle = sums
+        .idle_definitions
+        .into_iter()
+        .filter(|_| !captured.is_empty());
     for index in idle.collect::<Vec<_>>().into_iter().chain(captured) {
         draft.is_captured[index] = true;
     }
@@ -165,18 +196,28 @@ impl<'a> Labelled<'a> {
     fn ends_where_it_started(&self, draft: &Draft) -> bool {
         let (vehicles, arcs) = (&self.problem.fleet.vehicles, &self.problem.arcs);
         let variables = &draft.variables.resources;
-        let is_numbering = |index: &usize| variables[*index].values.iter().map(|own| &own.var).eq(self.labels);
+        let is_numbering = |index: &usize| {
+            variables[*index]
+                .values
+                .iter()
+                .map(|own| &own.var)
+                .eq(self.labels)
+        };
         let Some(resource) = (0..variables.len()).find(is_numbering) else {
             return false;
         };
-        let is_kept = |tail: usize, head: usize| draft.problem.resources[resource].keeps_value(tail, head);
-        vehicles.iter().zip(&self.numbers).all(|(vehicle, &number)| {
-            vehicle.depot.is_some_and(|depot| {
-                let mut tails = (0..arcs.len()).filter(|&tail| arcs.has(tail, depot.end));
-                self.model.fixed_value(self.labels[depot.end]) == Some(number)
-                    && tails.all(|tail| is_kept(tail, depot.end))
+        let is_kept =
+            |tail: usize, head: usize| draft.problem.resources[resource].keeps_value(tail, head);
+        vehicles
+            .iter()
+            .zip(&self.numbers)
+            .all(|(vehicle, &number)| {
+                vehicle.depot.is_some_and(|depot| {
+                    let mut tails = (0..arcs.len()).filter(|&tail| arcs.has(tail, depot.end));
+                    self.model.fixed_value(self.labels[depot.end]) == Some(number)
+                        && tails.all(|tail| is_kept(tail, depot.end))
+                })
             })
-        })
     }
 
     /// The sums that a packing or a count over the numbers states.
@@ -190,21 +231,35 @@ impl<'a> Labelled<'a> {
                     first,
                     weights,
                     loads,
-                } => (bins, weights.clone(), (*first..).zip(loads.clone()).collect()),
+                } => (
+                    bins,
+                    weights.clone(),
+                    (*first..).zip(loads.clone()).collect(),
+                ),
                 Constraint::Cardinality {
                     vars,
                     values,
                     counts,
-                } => (vars, vec![1; vars.len()], values.iter().copied().zip(counts.clone()).collect()),
+                } => (
+                    vars,
+                    vec![1; vars.len()],
+                    values.iter().copied().zip(counts.clone()).collect(),
+                ),
                 _ => continue,
             };
             for (number, total) in totals {
                 let is_bound_only = draft.usage().of_var(total).len() <= 1
-                    && self.model.objective.is_none_or(|objective| objective.var != total);
-                sums.extend(self.packed_sum(items, &weights, number, total, is_bound_only).map(|sum| OwnSum {
-                    sources: vec![index],
-                    ..sum
-                }));
+                    && self
+                        .model
+                        .objective
+                        .is_none_or(|objective| objective.var != total);
+                sums.extend(
+                    self.packed_sum(items, &weights, number, total, is_bound_only)
+                        .map(|sum| OwnSum {
+                            sources: vec![index],
+                            ..sum
+                        }),
+                );
             }
         }
         sums
@@ -225,7 +280,10 @@ impl<'a> Labelled<'a> {
         for (&item, &weight) in items.iter().zip(weights) {
             // Customers that must share a vehicle have one variable, and each takes an item of its own.
             let owners = customers.iter().filter(|&&node| self.labels[node] == item);
-            match (owners.min_by_key(|&&node| amounts[node]), self.model.fixed_value(item)) {
+            match (
+                owners.min_by_key(|&&node| amounts[node]),
+                self.model.fixed_value(item),
+            ) {
                 (Some(&node), _) => amounts[node] += weight,
                 (None, Some(own)) => fixed += i128::from(if own == number { weight } else { 0 }),
                 (None, None) => return None,
@@ -265,19 +323,31 @@ impl Slots for Labelled<'_> {
     fn list(&self, node: usize, most: usize, choices: &mut Vec<Choice>) {
         choices.clear();
         let (label, successor) = (self.labels[node], self.circuit.succ[node]);
-        let is_depot = self.problem.fleet.depot_copies().is_some_and(|is_depot| is_depot[node]);
+        let is_depot = self
+            .problem
+            .fleet
+            .depot_copies()
+            .is_some_and(|is_depot| is_depot[node]);
         let is_start = |vehicle: &Vehicle| vehicle.depot.is_some_and(|own| own.start == node);
         if is_depot && !(self.has_legs && self.problem.fleet.vehicles.iter().any(is_start)) {
             return;
         }
-        let heads: Vec<usize> = self.problem.arcs.heads(node).filter(|_| self.has_legs).collect();
+        let heads: Vec<usize> = self
+            .problem
+            .arcs
+            .heads(node)
+            .filter(|_| self.has_legs)
+            .collect();
         for (layer, &number) in self.numbers.iter().enumerate() {
             let assumption = Assumption::of(label, number);
             if !self.model.domain(label).contains(number) {
                 continue;
             } else if !self.has_legs {
                 let meaning = Meaning::Visit { place: node, layer };
-                choices.push(Choice { assumption, meaning });
+                choices.push(Choice {
+                    assumption,
+                    meaning,
+                });
             }
             for head in spread(heads.len(), most, node).map(|at| heads[at]) {
                 choices.push(Choice {
@@ -289,13 +359,19 @@ impl Slots for Labelled<'_> {
         // A node that is left out may have a number that is no vehicle's.
         let values = self.model.domain(label);
         if self.problem.is_optional(node) && values.len() <= 2 * self.numbers.len() as u64 {
-            for value in values.values().filter(|value| !self.numbers.contains(value)) {
+            for value in values
+                .values()
+                .filter(|value| !self.numbers.contains(value))
+            {
                 let mut assumption = Assumption::of(label, value);
                 if self.has_legs {
                     assumption = assumption.and(successor, self.circuit.first + node as i64);
                 }
                 let meaning = Meaning::Unused;
-                choices.push(Choice { assumption, meaning });
+                choices.push(Choice {
+                    assumption,
+                    meaning,
+                });
             }
         } else if self.problem.is_optional(node) {
             choices.clear();

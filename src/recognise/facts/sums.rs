@@ -73,7 +73,7 @@ fn candidates(draft: &Draft) -> Vec<usize> {
 }
 
 /// What the terms come to on each arc. `None` where that would not fit.
-fn values_of(functions: &Functions, terms: &[(i64, VarId)]) -> Option<ArcValues> {
+pub fn values_of(functions: &Functions, terms: &[(i64, VarId)]) -> Option<ArcValues> {
     let n = functions.n;
     let mut fits = true;
     let values = ArcValues::filled(n, |cells| {

@@ -75,7 +75,8 @@ fn rise(draft: &Draft, value: SignedVar) -> Option<Rise> {
     let mut offset = Some(0);
     let mut term = value;
     while let Push::Through { constraint, parent } = draft.minimised().push(term)? {
-        if draft.is_definition[constraint] {
+        if draft.is_definition[constraint] || draft.encoded_steps.binary_search(&constraint).is_ok()
+        {
             return None;
         }
         match &model.constraints[constraint] {

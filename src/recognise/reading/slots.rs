@@ -38,7 +38,10 @@ pub enum Meaning {
     Padding(Leg),
     Unused,
     /// The vehicle leaves this place, for whichever other.
-    Visit { place: usize, layer: usize },
+    Visit {
+        place: usize,
+        layer: usize,
+    },
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -73,7 +76,9 @@ pub trait Slots {
     }
 
     fn all_choosers(&self) -> Vec<VarId> {
-        (0..self.len()).flat_map(|slot| self.choosers(slot)).collect()
+        (0..self.len())
+            .flat_map(|slot| self.choosers(slot))
+            .collect()
     }
 }
 
@@ -117,7 +122,10 @@ impl Slots for Successors<'_> {
 
     fn choosers(&self, slot: usize) -> Vec<VarId> {
         let predecessor = self.predecessors.map(|vars| vars[slot]);
-        predecessor.into_iter().chain([self.circuit.succ[slot]]).collect()
+        predecessor
+            .into_iter()
+            .chain([self.circuit.succ[slot]])
+            .collect()
     }
 
     fn list(&self, tail: usize, most: usize, choices: &mut Vec<Choice>) {

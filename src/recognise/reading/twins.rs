@@ -63,7 +63,11 @@ impl Twin {
     fn unknown_in(&self, model: &Model, index: usize) -> usize {
         let mut open = model.constraints[index].vars();
         open.retain(|&var| model.fixed_value(var).is_none());
-        match open.iter().filter(|var| !self.vars.contains_key(*var)).count() {
+        match open
+            .iter()
+            .filter(|var| !self.vars.contains_key(*var))
+            .count()
+        {
             unknown if unknown == open.len() => usize::MAX,
             unknown => unknown,
         }

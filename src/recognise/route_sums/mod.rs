@@ -20,7 +20,11 @@ pub fn post_sums(
     mut more: Vec<OwnSum>,
 ) -> Vec<usize> {
     let mut captured = Vec::new();
-    for sum in sums {
+    for mut sum in sums {
+        // With more variables beside it, it says more than the problem can.
+        if sum.rest.terms.len() > 1 {
+            sum.sources.clear();
+        }
         let mut involved = (0..sum.by_layer.len()).filter(|&layer| sum.by_layer[layer].is_some());
         if involved.clone().count() == sum.by_layer.len() {
             if total::post_total(model, routes, &sum) {
@@ -31,7 +35,11 @@ pub fn post_sums(
                 vehicle,
                 values,
                 rest: sum.rest,
-                sources: if sum.is_exact { sum.sources } else { Vec::new() },
+                sources: if sum.is_exact {
+                    sum.sources
+                } else {
+                    Vec::new()
+                },
             }));
         }
     }

@@ -24,10 +24,14 @@ pub struct OwnSum {
 /// Returns the constraints that the resources say in full.
 pub fn post_own_sums(model: &mut Model, routes: &Routes, sums: Vec<OwnSum>) -> Vec<usize> {
     let mut groups: Vec<Vec<OwnSum>> = Vec::new();
-    for sum in sums.into_iter().filter_map(|sum| without_loops(routes, sum)) {
+    for sum in sums
+        .into_iter()
+        .filter_map(|sum| without_loops(routes, sum))
+    {
         let is_like = |other: &OwnSum| agree(routes, &sum, other);
         let fits = |group: &&mut Vec<OwnSum>| {
-            is_like(&group[0]) && (group.iter()).all(|own| own.vehicle != sum.vehicle || is_like(own))
+            is_like(&group[0])
+                && (group.iter()).all(|own| own.vehicle != sum.vehicle || is_like(own))
         };
         match groups.iter_mut().find(fits) {
             Some(group) => group.push(sum),
@@ -82,7 +86,9 @@ fn post_resource(model: &mut Model, routes: &Routes, group: &[OwnSum]) -> bool {
         most += row().max().unwrap_or(0).max(0);
     }
     let binds = |sum: &OwnSum| {
-        !sum.rest.terms.is_empty() || sum.rest.relation == Relation::Eq || sum.rest.rhs < most.into()
+        !sum.rest.terms.is_empty()
+            || sum.rest.relation == Relation::Eq
+            || sum.rest.rhs < most.into()
     };
     if !group.iter().any(binds) {
         return is_exact;
@@ -98,17 +104,23 @@ fn post_resource(model: &mut Model, routes: &Routes, group: &[OwnSum]) -> bool {
         steps[depot.end * n..][..n].fill(-max.max(0));
     }
     // A sum that never falls is at no customer above its end.
-    let range = if least == 0 { IntSet::range(0, highest) } else { range };
+    let range = if least == 0 {
+        IntSet::range(0, highest)
+    } else {
+        range
+    };
     for node in (0..n).filter(|&node| !routes.is_depot(node)) {
         values[node] = model.add_auxiliary(range.clone());
     }
-    model.constraints.push(Constraint::ResourceCircuit(ResourceCircuit {
-        circuit: routes.circuit.clone(),
-        steps: ArcValues::dense(n, steps.into()),
-        values,
-        starts: routes.depots.iter().map(|depot| depot.start).collect(),
-        finish: None,
-    }));
+    model
+        .constraints
+        .push(Constraint::ResourceCircuit(ResourceCircuit {
+            circuit: routes.circuit.clone(),
+            steps: ArcValues::dense(n, steps.into()),
+            values,
+            starts: routes.depots.iter().map(|depot| depot.start).collect(),
+            finish: None,
+        }));
     is_exact
 }
 
@@ -120,10 +132,19 @@ fn steps_of(routes: &Routes, group: &[OwnSum]) -> Option<(Vec<i64>, bool)> {
     for sum in group {
         own_sum[sum.vehicle] = Some(std::slice::from_ref(sum));
     }
-    for (tail, head) in routes.arcs.without_loops().filter(|arc| !routes.is_link(arc.0)) {
-        let own = routes.vehicle_on(tail, head).and_then(|vehicle| own_sum[vehicle]);
+    for (tail, head) in routes
+        .arcs
+        .without_loops()
+        .filter(|arc| !routes.is_link(arc.0))
+    {
+        let own = routes
+            .vehicle_on(tail, head)
+            .and_then(|vehicle| own_sum[vehicle]);
         let (from, to) = (routes.place_of[tail], routes.place_of[head]);
-        let amounts = own.unwrap_or(group).iter().map(|sum| sum.values.at(from, to));
+        let amounts = own
+            .unwrap_or(group)
+            .iter()
+            .map(|sum| sum.values.at(from, to));
         let amounts = amounts.filter(|&amount| amount != IMPOSSIBLE && from != to);
         let least = amounts.clone().min();
         is_exact &= own.is_some() || least == amounts.max();
@@ -146,7 +167,8 @@ fn end_variable(
     let is_sum = |sum: &OwnSum| is_exact && sum.rest.relation == Relation::Eq;
     let named = own.iter().find_map(|sum| match sum.rest.terms[..] {
         [(-1, var)] if sum.rest.rhs == 0 && (is_sum(sum) || own.len() == 1) => {
-            let shares = |other: &OwnSum| other.vehicle != vehicle && other.rest.terms.contains(&(-1, var));
+            let shares =
+                |other: &OwnSum| other.vehicle != vehicle && other.rest.terms.contains(&(-1, var));
             (!group.iter().any(shares)).then_some(var)
         }
         _ => None,
@@ -154,7 +176,11 @@ fn end_variable(
     let end = named.unwrap_or_else(|| model.add_auxiliary(range.clone()));
     for sum in own {
         let mut rest = sum.rest.clone();
-        rest.relation = if is_sum(sum) { Relation::Eq } else { Relation::Le };
+        rest.relation = if is_sum(sum) {
+            Relation::Eq
+        } else {
+            Relation::Le
+        };
         if rest.terms.is_empty() {
             let least = if is_sum(sum) { rest.rhs } else { i128::MIN };
             model.restrict(end, &IntSet::clamped(least, rest.rhs));

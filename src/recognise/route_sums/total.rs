@@ -28,7 +28,9 @@ pub fn post_total(model: &mut Model, routes: &Routes, sum: &RouteSum) -> bool {
     };
     rest.terms.push((1, total));
     let arc_sum = ArcSum::over(&routes.circuit, values, total);
-    model.constraints.extend([Constraint::ArcSum(arc_sum), Constraint::Linear(rest)]);
+    model
+        .constraints
+        .extend([Constraint::ArcSum(arc_sum), Constraint::Linear(rest)]);
     is_exact
 }
 

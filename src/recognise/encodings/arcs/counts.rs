@@ -42,11 +42,14 @@ impl Counts {
         let mut all = Self::default();
         for (index, constraint) in model.constraints.iter().enumerate() {
             match constraint {
-                Constraint::Linear(linear) if linear.always_bounds_sum() => all.add(model, linear, index),
+                Constraint::Linear(linear) if linear.always_bounds_sum() => {
+                    all.add(model, linear, index)
+                }
                 _ => None,
             };
         }
-        let is_side = |count: &&Count| count.most == 1 && (count.least == 1 || count.total.is_some());
+        let is_side =
+            |count: &&Count| count.most == 1 && (count.least == 1 || count.total.is_some());
         let limits = all.counts.iter().filter(|count| count.most == 1).count();
         let sides = all.counts.iter().filter(is_side).count();
         if limits.max(sides) + all.balances.len() < MIN_SUMS {
@@ -75,7 +78,10 @@ impl Counts {
         }
         // The side with more bits is the one that is counted.
         let is_turned = sides[1].len() > sides[0].len();
-        let (sign, is_equation) = (if is_turned { -1 } else { 1 }, linear.relation == Relation::Eq);
+        let (sign, is_equation) = (
+            if is_turned { -1 } else { 1 },
+            linear.relation == Relation::Eq,
+        );
         sides.rotate_left(usize::from(is_turned));
         let total = match (&sides[1][..], wide) {
             ([], None) => None,
@@ -91,8 +97,16 @@ impl Counts {
         let (rhs, [bits, _]) = (i128::from(sign) * rhs, sides);
         let is_named = total.is_some() && is_equation && rhs == 0;
         self.counts.push(Count {
-            least: if is_equation || is_turned { rhs + min } else { 0 },
-            most: if is_equation || !is_turned { rhs + max } else { bits.len() as i128 },
+            least: if is_equation || is_turned {
+                rhs + min
+            } else {
+                0
+            },
+            most: if is_equation || !is_turned {
+                rhs + max
+            } else {
+                bits.len() as i128
+            },
             total: total.filter(|_| is_named),
             sources: Vec::from_iter((total.is_none() || is_named).then_some(source)),
             bits,
@@ -117,7 +131,10 @@ impl Counts {
             }
         }
         for (index, constraint) in model.constraints.iter().enumerate() {
-            if let Constraint::Clause { literals, condition: Condition::Always } = constraint
+            if let Constraint::Clause {
+                literals,
+                condition: Condition::Always,
+            } = constraint
                 && literals.iter().all(|literal| literal.positive)
             {
                 let mut bits: Vec<VarId> = literals.iter().map(|literal| literal.var).collect();

@@ -33,7 +33,9 @@ impl Carriers {
         }
         let model = probe.model;
         probe.assume(&Assumption::of(bit, 0)).then_some(())?;
-        let is_flow = |&var: &VarId| var != bit && probe.value(var) == Some(0) && !model.variables[var.index()].is_bool;
+        let is_flow = |&var: &VarId| {
+            var != bit && probe.value(var) == Some(0) && !model.variables[var.index()].is_bool
+        };
         let flows = probe.changed().map(|change| change.0).filter(is_flow);
         let flow = flows.min_by_key(|var| model.variables[var.index()].introduced)?;
         let mut sources = Vec::new();
@@ -43,7 +45,14 @@ impl Carriers {
         probe.explain(&mut more, &mut vec![flow]);
         sources.extend(more);
         let when_used = probe.bounds(flow);
-        self.0.insert(bit, Carrier { flow, when_used, sources });
+        self.0.insert(
+            bit,
+            Carrier {
+                flow,
+                when_used,
+                sources,
+            },
+        );
         Some(flow)
     }
 }
@@ -67,7 +76,12 @@ struct Kept {
 }
 
 impl Flow {
-    pub fn find(model: &Model, usage: &Usage, network: &Network, carriers: &Carriers) -> Option<Self> {
+    pub fn find(
+        model: &Model,
+        usage: &Usage,
+        network: &Network,
+        carriers: &Carriers,
+    ) -> Option<Self> {
         let carrier = |arc: &Arc| carriers.0.get(&arc.bit);
         (!carriers.is_empty()).then_some(())?;
         let places = network.depot() + 1;
@@ -78,32 +92,69 @@ impl Flow {
         }
         let mut all: Vec<Option<Kept>> = Vec::new();
         for (site, arcs) in arcs_at.iter().enumerate() {
-            let (place, visit) = (site % places, network.visits.get(&(site / places, site % places)));
+            let (place, visit) = (
+                site % places,
+                network.visits.get(&(site / places, site % places)),
+            );
             let flows = arcs.iter().filter_map(carrier).take(2);
             let mut equations = flows.flat_map(|own| usage.of_var(own.flow));
             let read = |index: usize| kept_at(model, index, place, arcs, visit.copied(), carriers);
             let is_customer = place != network.depot() && !arcs.is_empty();
-            all.push(if is_customer { Some(equations.find_map(read)?) } else { None });
+            all.push(if is_customer {
+                Some(equations.find_map(read)?)
+            } else {
+                None
+            });
         }
         // What leaves one customer must be what enters the next, and no other arc's flow.
         let mut seen = HashSet::new();
         for arc in network.arcs.iter().filter(|arc| arc.tail != arc.head) {
-            let has_flow = |place: usize| Some(all[arc.layer * places + place].as_ref()?.flows.contains(&carrier(arc)?.flow));
+            let has_flow = |place: usize| {
+                Some(
+                    all[arc.layer * places + place]
+                        .as_ref()?
+                        .flows
+                        .contains(&carrier(arc)?.flow),
+                )
+            };
             let is_alike = !network.is_inner(arc) || has_flow(arc.tail) == has_flow(arc.head);
             (is_alike && carrier(arc).is_none_or(|own| seen.insert(own.flow))).then_some(())?;
         }
         let grows = all.iter().flatten().all(|kept| kept.most <= 0);
         let sign = if grows { -1 } else { 1 };
-        let least = |kept: &Option<Kept>| as_value(kept.as_ref().map_or(0, |own| if grows { -own.most } else { own.least }));
-        let kept = all.chunks(places).map(|layer| layer.iter().map(least).collect()).collect::<Option<_>>()?;
+        let least = |kept: &Option<Kept>| {
+            as_value(
+                kept.as_ref()
+                    .map_or(0, |own| if grows { -own.most } else { own.least }),
+            )
+        };
+        let kept = all
+            .chunks(places)
+            .map(|layer| layer.iter().map(least).collect())
+            .collect::<Option<_>>()?;
         let limit = |layer: usize| {
             let most = |arc: &Arc| {
-                let (customer, sign) = if arc.tail == network.depot() { (arc.head, sign) } else { (arc.tail, -sign) };
-                let is_counted = |own: &&Carrier| all[layer * places + customer].iter().any(|kept| kept.flows.contains(&own.flow));
-                carrier(arc).filter(is_counted).map_or(0, |own| -own.when_used.least(-sign))
+                let (customer, sign) = if arc.tail == network.depot() {
+                    (arc.head, sign)
+                } else {
+                    (arc.tail, -sign)
+                };
+                let is_counted = |own: &&Carrier| {
+                    all[layer * places + customer]
+                        .iter()
+                        .any(|kept| kept.flows.contains(&own.flow))
+                };
+                carrier(arc)
+                    .filter(is_counted)
+                    .map_or(0, |own| -own.when_used.least(-sign))
             };
             let ends = &arcs_at[layer * places + network.depot()];
-            let side = |is_start: bool| ends.iter().filter(|arc| (arc.tail == network.depot()) == is_start).map(most).max();
+            let side = |is_start: bool| {
+                ends.iter()
+                    .filter(|arc| (arc.tail == network.depot()) == is_start)
+                    .map(most)
+                    .max()
+            };
             side(true).unwrap_or(0) + side(false).unwrap_or(0)
         };
         let mut sources: Vec<usize> = all.iter().flatten().map(|kept| kept.source).collect();
@@ -111,11 +162,26 @@ impl Flow {
         sources.extend(carried.flat_map(|own| &own.sources));
         // The depot's equation follows from the others.
         let is_implied = |&index: &usize| {
-            let terms = bounding_linear(model, index).filter(|own| own.relation == Relation::Eq).map(|own| &own.terms);
-            terms.is_some_and(|terms| terms.iter().all(|term| seen.contains(&term.1) || model.fixed_value(term.1).is_some()))
+            let terms = bounding_linear(model, index)
+                .filter(|own| own.relation == Relation::Eq)
+                .map(|own| &own.terms);
+            terms.is_some_and(|terms| {
+                terms
+                    .iter()
+                    .all(|term| seen.contains(&term.1) || model.fixed_value(term.1).is_some())
+            })
         };
-        let at_depot = network.arcs.iter().filter(|arc| !network.is_inner(arc)).filter_map(carrier);
-        sources.extend(at_depot.take(2).flat_map(|own| usage.of_var(own.flow)).filter(is_implied));
+        let at_depot = network
+            .arcs
+            .iter()
+            .filter(|arc| !network.is_inner(arc))
+            .filter_map(carrier);
+        sources.extend(
+            at_depot
+                .take(2)
+                .flat_map(|own| usage.of_var(own.flow))
+                .filter(is_implied),
+        );
         Some(Self {
             limits: (0..network.layers).map(limit).collect(),
             kept,
@@ -134,7 +200,10 @@ impl Flow {
             let kept = self.kept[layer].clone();
             OwnSum {
                 vehicle,
-                values: ArcValues::computed(kept.len(), move |tail, head| if tail == head { 0 } else { kept[tail] }),
+                values: ArcValues::computed(
+                    kept.len(),
+                    move |tail, head| if tail == head { 0 } else { kept[tail] },
+                ),
                 rest: Linear::new(Vec::new(), Relation::Le, self.limits[layer]),
                 sources: Vec::new(),
             }
@@ -175,8 +244,14 @@ fn kept_at(
         }
     }
     weights.values().all(|&weight| weight == 0).then_some(())?;
-    let lightest: i128 = bit_weights.iter().filter_map(|side| side.iter().min()).sum();
-    let heaviest: i128 = bit_weights.iter().filter_map(|side| side.iter().max()).sum();
+    let lightest: i128 = bit_weights
+        .iter()
+        .filter_map(|side| side.iter().min())
+        .sum();
+    let heaviest: i128 = bit_weights
+        .iter()
+        .filter_map(|side| side.iter().max())
+        .sum();
     let [a, b] = [lightest, heaviest].map(|bits| Some(sign? * (rhs - bits)));
     Some(Kept {
         least: a.min(b)?,

@@ -30,9 +30,18 @@ pub struct Keys<'a> {
 impl<'a> Keys<'a> {
     pub fn new(model: &'a Model, usage: &'a Usage, counts: &Counts) -> Self {
         let counted = counts.counts.iter().flat_map(|count| &count.bits);
-        let balanced = counts.balances.iter().flat_map(|own| own.sides.iter().flatten());
-        let sources = counts.counts.iter().flat_map(|count| &count.sources).copied();
-        let sources: Vec<usize> = sources.chain(counts.balances.iter().map(|own| own.source)).collect();
+        let balanced = counts
+            .balances
+            .iter()
+            .flat_map(|own| own.sides.iter().flatten());
+        let sources = counts
+            .counts
+            .iter()
+            .flat_map(|count| &count.sources)
+            .copied();
+        let sources: Vec<usize> = sources
+            .chain(counts.balances.iter().map(|own| own.source))
+            .collect();
         let probe = Probe::new(model, usage, counted.chain(balanced).copied(), &sources);
         Self {
             reader: Reader::new(probe),
@@ -44,7 +53,10 @@ impl<'a> Keys<'a> {
     /// Those that at least two of the arcs have.
     pub fn of(&mut self, side: &[VarId]) -> BTreeSet<Key> {
         let mut votes: BTreeMap<Key, usize> = BTreeMap::new();
-        for &bit in side.iter().step_by(side.len().div_ceil(ARCS_PER_SIDE).max(1)) {
+        for &bit in side
+            .iter()
+            .step_by(side.len().div_ceil(ARCS_PER_SIDE).max(1))
+        {
             for key in self.of_arc(bit) {
                 *votes.entry(key).or_default() += 1;
             }
@@ -64,8 +76,15 @@ impl<'a> Keys<'a> {
         }
         // An arc that cannot be taken has still shown the links that refute it.
         self.reader.assume(&Assumption::of(bit, 1));
-        let ends = self.reader.links.iter().flat_map(|link| [link.from, link.to]);
-        keys.extend(ends.chain(self.reader.probe.refuting_variables()).map(Key::Value));
+        let ends = self
+            .reader
+            .links
+            .iter()
+            .flat_map(|link| [link.from, link.to]);
+        keys.extend(
+            ends.chain(self.reader.probe.refuting_variables())
+                .map(Key::Value),
+        );
         keys
     }
 
@@ -80,8 +99,12 @@ impl<'a> Keys<'a> {
         for key in keys {
             for direction in [Direction::Up, Direction::Down] {
                 if let &Key::Value(var) = key {
-                    self.reader.explore(&mut reach, var, direction, None, |_| false);
-                    let open = reach.found.iter().filter(|own| self.reader.probe.is_free(own.var));
+                    self.reader
+                        .explore(&mut reach, var, direction, None, |_| false);
+                    let open = reach
+                        .found
+                        .iter()
+                        .filter(|own| self.reader.probe.is_free(own.var));
                     wider.extend(open.map(|own| Key::Value(own.var)));
                 }
             }

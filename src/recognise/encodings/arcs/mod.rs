@@ -14,11 +14,11 @@ mod vertices;
 use std::collections::BTreeMap;
 
 use super::Encoding;
-use crate::recognise::encoded::{Encoded, Written};
 use super::tour::{ArcFlags, Reading, Shape, Steps, Tour, has_no_cycles, read_arrays};
 use crate::graph::ArcEnds;
 use crate::model::{Constraint, Linear, Literal, Model, Relation, VarId};
 use crate::presolve::Usage;
+use crate::recognise::encoded::{Encoded, Written};
 use counts::Counts;
 use flows::Flow;
 use keys::Keys;
@@ -56,26 +56,45 @@ fn add_circuit(model: &mut Model, usage: &Usage) -> Option<Encoded> {
     let tour = Tour::post(model, reading);
     tie(model, &tour, &network);
     let bits: Vec<VarId> = network.arcs.iter().map(|arc| arc.bit).collect();
-    Some(tour.finish(model, usage, Written::new("0/1 variables for the arcs", &bits)))
+    Some(tour.finish(
+        model,
+        usage,
+        Written::new("0/1 variables for the arcs", &bits),
+    ))
 }
 
 /// `None` unless the arcs of each layer can form no cycle apart from the depot.
-fn read(model: &Model, usage: &Usage, network: &Network, flows: &flows::Carriers) -> Option<Reading> {
+fn read(
+    model: &Model,
+    usage: &Usage,
+    network: &Network,
+    flows: &flows::Carriers,
+) -> Option<Reading> {
     let flow = Flow::find(model, usage, network, flows);
     let must_leave = network.must_leave.clone();
     let mut structure = network.structure.clone();
     structure.extend(flow.iter().flat_map(|flow| &flow.sources));
-    let shape = Shape::by_place(network.is_optional.clone(), network.layers, must_leave, structure);
+    let shape = Shape::by_place(
+        network.is_optional.clone(),
+        network.layers,
+        must_leave,
+        structure,
+    );
     let arrays = read_arrays(model, usage, network, &shape);
     for layer in 0..network.layers {
-        let inner = network.arcs.iter().filter(|arc| arc.layer == layer && network.is_inner(arc));
+        let inner = network
+            .arcs
+            .iter()
+            .filter(|arc| arc.layer == layer && network.is_inner(arc));
         let legs = inner.map(|arc| ArcEnds::new(arc.tail, arc.head)).collect();
         let mut steps: Vec<Steps> = arrays.iter().map(|array| array.steps_in(layer)).collect();
         steps.extend(flow.iter().map(|flow| flow.steps_in(layer)));
         has_no_cycles(shape.places(), legs, &steps).then_some(())?;
     }
     let mut reading = Reading::of(model, usage, network, shape, arrays)?;
-    reading.own_sums.extend(flow.iter().flat_map(|flow| flow.loads(network)));
+    reading
+        .own_sums
+        .extend(flow.iter().flat_map(|flow| flow.loads(network)));
     Some(reading)
 }
 
@@ -84,7 +103,10 @@ fn tie(model: &mut Model, tour: &Tour, network: &Network) {
     let mut by_leg: BTreeMap<(Option<usize>, [usize; 2]), Vec<VarId>> = BTreeMap::new();
     for arc in &network.arcs {
         let vehicle = Some(arc.layer).filter(|_| network.layers > 1 && arc.tail != arc.head);
-        by_leg.entry((vehicle, [arc.tail, arc.head])).or_default().push(arc.bit);
+        by_leg
+            .entry((vehicle, [arc.tail, arc.head]))
+            .or_default()
+            .push(arc.bit);
     }
     let mut flags = ArcFlags::new(tour);
     for ((vehicle, ends), bits) in by_leg {
@@ -94,7 +116,13 @@ fn tie(model: &mut Model, tour: &Tour, network: &Network) {
         }
         let any = Literal::positive(model.add_auxiliary(crate::model::IntSet::range(0, 1)));
         flags.tie(model, Some(any), vehicle, ends);
-        let terms = bits.iter().map(|&bit| (1, bit)).chain([(-1, any.var)]).collect();
-        model.constraints.push(Constraint::Linear(Linear::new(terms, Relation::Eq, 0)));
+        let terms = bits
+            .iter()
+            .map(|&bit| (1, bit))
+            .chain([(-1, any.var)])
+            .collect();
+        model
+            .constraints
+            .push(Constraint::Linear(Linear::new(terms, Relation::Eq, 0)));
     }
 }

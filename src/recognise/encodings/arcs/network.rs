@@ -48,7 +48,11 @@ impl Network {
     pub fn new(counts: &Counts, vertices: &Vertices, attempt: usize) -> Option<Self> {
         let mut customers = customers(counts, vertices);
         let is_layered = customers.iter().any(|customer| customer.vertices.len() > 1);
-        let mut components: Vec<usize> = customers.iter().flat_map(|own| &own.vertices).map(|&at| vertices.component[at]).collect();
+        let mut components: Vec<usize> = customers
+            .iter()
+            .flat_map(|own| &own.vertices)
+            .map(|&at| vertices.component[at])
+            .collect();
         components.sort_unstable();
         components.dedup();
         let layer_of = |vertex: usize| match is_layered {
@@ -58,11 +62,15 @@ impl Network {
         let layers = if is_layered { components.len() } else { 1 };
         let mut network = Self::between(&customers, vertices, layers, &layer_of);
         let mut structure = Vec::new();
-        let closed: Vec<usize> = (0..layers).filter(|&layer| network.ends(layer)[0].is_empty()).collect();
+        let closed: Vec<usize> = (0..layers)
+            .filter(|&layer| network.ends(layer)[0].is_empty())
+            .collect();
         (attempt == 0 || !closed.is_empty()).then_some(())?;
         for layer in closed {
             let mut candidates: Vec<usize> = (0..customers.len()).collect();
-            candidates.retain(|&at| matches!(customers[at].vertices[..], [only] if layer_of(only) == layer));
+            candidates.retain(
+                |&at| matches!(customers[at].vertices[..], [only] if layer_of(only) == layer),
+            );
             // A depot has no key, or else is usually the first node or the last.
             let last = candidates.pop();
             candidates.splice(1.min(candidates.len())..1.min(candidates.len()), last);
@@ -79,23 +87,49 @@ impl Network {
         network.structure = structure;
         let has_two_ways_out = |own: &Customer| !own.is_required && own.has_loops(vertices);
         let mut loops = BTreeSet::new();
-        let are_own = customers.iter().flat_map(|own| &own.loops).all(|bit| loops.insert(bit));
-        (customers.len() >= MIN_CUSTOMERS && are_own && !customers.iter().any(has_two_ways_out)).then_some(network)
+        let are_own = customers
+            .iter()
+            .flat_map(|own| &own.loops)
+            .all(|bit| loops.insert(bit));
+        (customers.len() >= MIN_CUSTOMERS && are_own && !customers.iter().any(has_two_ways_out))
+            .then_some(network)
     }
 
-    fn between(customers: &[Customer], vertices: &Vertices, layers: usize, layer_of: &dyn Fn(usize) -> usize) -> Self {
+    fn between(
+        customers: &[Customer],
+        vertices: &Vertices,
+        layers: usize,
+        layer_of: &dyn Fn(usize) -> usize,
+    ) -> Self {
         let depot = customers.len();
         let (mut arcs, mut visits) = (BTreeMap::new(), HashMap::new());
         for (place, customer) in customers.iter().enumerate() {
             for &at in &customer.vertices {
                 let (Vertex { sides, visit, .. }, layer) = (&vertices.all[at], layer_of(at));
-                let blank = |bit: VarId| Arc { bit, tail: depot, head: depot, layer };
-                sides[0].iter().for_each(|&bit| arcs.entry(bit).or_insert(blank(bit)).tail = place);
-                sides[1].iter().for_each(|&bit| arcs.entry(bit).or_insert(blank(bit)).head = place);
+                let blank = |bit: VarId| Arc {
+                    bit,
+                    tail: depot,
+                    head: depot,
+                    layer,
+                };
+                sides[0]
+                    .iter()
+                    .for_each(|&bit| arcs.entry(bit).or_insert(blank(bit)).tail = place);
+                sides[1]
+                    .iter()
+                    .for_each(|&bit| arcs.entry(bit).or_insert(blank(bit)).head = place);
                 visits.extend(visit.map(|visit| ((layer, place), visit)));
             }
             for &bit in &customer.loops {
-                arcs.insert(bit, Arc { bit, tail: place, head: place, layer: 0 });
+                arcs.insert(
+                    bit,
+                    Arc {
+                        bit,
+                        tail: place,
+                        head: place,
+                        layer: 0,
+                    },
+                );
             }
         }
         let is_optional = |own: &Customer| !own.is_required || own.has_loops(vertices);
@@ -121,27 +155,49 @@ impl Network {
     fn ends(&self, layer: usize) -> [Vec<VarId>; 2] {
         let own = || self.arcs.iter().filter(|arc| arc.layer == layer);
         [
-            own().filter(|arc| arc.tail == self.depot()).map(|arc| arc.bit).collect(),
-            own().filter(|arc| arc.head == self.depot()).map(|arc| arc.bit).collect(),
+            own()
+                .filter(|arc| arc.tail == self.depot())
+                .map(|arc| arc.bit)
+                .collect(),
+            own()
+                .filter(|arc| arc.head == self.depot())
+                .map(|arc| arc.bit)
+                .collect(),
         ]
     }
 
     /// As many as the layer can have routes. `None` if that is several in each of several layers.
-    fn add_vehicles(&mut self, counts: &Counts, layer: usize, structure: &mut Vec<usize>) -> Option<()> {
+    fn add_vehicles(
+        &mut self,
+        counts: &Counts,
+        layer: usize,
+        structure: &mut Vec<usize>,
+    ) -> Option<()> {
         let (mut least, mut most) = (0, self.depot() as i128);
         for ends in self.ends(layer) {
             (!ends.is_empty()).then_some(())?;
             most = most.min(ends.len() as i128);
             for count in &counts.counts {
-                let (has_all, has_no_other) = (is_subset(&ends, &count.bits), is_subset(&count.bits, &ends));
+                let (has_all, has_no_other) =
+                    (is_subset(&ends, &count.bits), is_subset(&count.bits, &ends));
                 most = if has_all { most.min(count.most) } else { most };
-                least = if has_no_other { least.max(count.least) } else { least };
+                least = if has_no_other {
+                    least.max(count.least)
+                } else {
+                    least
+                };
                 // The one other bit is the arc of an empty route.
                 let is_whole = has_all && count.bits.len() <= ends.len() + 1;
-                structure.extend(count.sources.iter().filter(|_| is_whole && (count.total.is_none() || count.most == 1)));
+                structure.extend(
+                    count
+                        .sources
+                        .iter()
+                        .filter(|_| is_whole && (count.total.is_none() || count.most == 1)),
+                );
             }
         }
-        self.must_leave.extend((0..most).map(|vehicle| vehicle < least));
+        self.must_leave
+            .extend((0..most).map(|vehicle| vehicle < least));
         (most == 1 || (most > 1 && self.layers == 1)).then_some(())
     }
 
@@ -157,7 +213,9 @@ impl Customer {
     fn has_loops(&self, vertices: &Vertices) -> bool {
         let has_loop = |&at: &usize| {
             let [leaving, entering] = &vertices.all[at].sides;
-            leaving.iter().any(|bit| entering.binary_search(bit).is_ok())
+            leaving
+                .iter()
+                .any(|bit| entering.binary_search(bit).is_ok())
         };
         !self.loops.is_empty() || self.vertices.iter().any(has_loop)
     }
@@ -168,12 +226,21 @@ fn customers(counts: &Counts, vertices: &Vertices) -> Vec<Customer> {
     // For each way to count a vertex's passes: by leaving, by entering, and by its visit.
     let mut vertex_of: [HashMap<VarId, usize>; 3] = Default::default();
     for (at, vertex) in vertices.all.iter().enumerate() {
-        for (way, bits) in [&vertex.sides[0][..], &vertex.sides[1], vertex.visit.as_slice()].into_iter().enumerate() {
+        for (way, bits) in [
+            &vertex.sides[0][..],
+            &vertex.sides[1],
+            vertex.visit.as_slice(),
+        ]
+        .into_iter()
+        .enumerate()
+        {
             vertex_of[way].extend(bits.iter().map(|&bit| (bit, at)));
         }
     }
     let limits = counts.counts.iter().filter(|count| count.most <= 1);
-    let mut candidates: Vec<Customer> = limits.filter_map(|count| counted(count, vertices, &vertex_of)).collect();
+    let mut candidates: Vec<Customer> = limits
+        .filter_map(|count| counted(count, vertices, &vertex_of))
+        .collect();
     let with_visits = (0..vertices.all.len()).filter(|&at| vertices.all[at].visit.is_some());
     candidates.extend(with_visits.map(|at| Customer {
         vertices: vec![at],
@@ -181,10 +248,20 @@ fn customers(counts: &Counts, vertices: &Vertices) -> Vec<Customer> {
         loops: Vec::new(),
         sources: Vec::new(),
     }));
-    candidates.sort_by_key(|own| (std::cmp::Reverse(own.vertices.len()), !own.is_required, own.loops.len()));
+    candidates.sort_by_key(|own| {
+        (
+            std::cmp::Reverse(own.vertices.len()),
+            !own.is_required,
+            own.loops.len(),
+        )
+    });
     let (mut customers, mut owner) = (Vec::<Customer>::new(), HashMap::new());
     for candidate in candidates {
-        match candidate.vertices.iter().find_map(|at| owner.get(at).copied()) {
+        match candidate
+            .vertices
+            .iter()
+            .find_map(|at| owner.get(at).copied())
+        {
             None => {
                 owner.extend(candidate.vertices.iter().map(|&at| (at, customers.len())));
                 customers.push(candidate);
@@ -197,24 +274,48 @@ fn customers(counts: &Counts, vertices: &Vertices) -> Vec<Customer> {
             }
         }
     }
-    customers.sort_by_key(|own| own.vertices.iter().map(|&at| vertices.all[at].sides[0][0]).min());
+    customers.sort_by_key(|own| {
+        own.vertices
+            .iter()
+            .map(|&at| vertices.all[at].sides[0][0])
+            .min()
+    });
     customers
 }
 
 /// The count as all the passes of some vertices, in different components.
-fn counted(count: &Count, vertices: &Vertices, vertex_of: &[HashMap<VarId, usize>; 3]) -> Option<Customer> {
+fn counted(
+    count: &Count,
+    vertices: &Vertices,
+    vertex_of: &[HashMap<VarId, usize>; 3],
+) -> Option<Customer> {
     let is_in_a_vertex = |bit: &VarId| vertex_of.iter().any(|known| known.contains_key(bit));
-    let (own, loops): (Vec<VarId>, Vec<VarId>) = count.bits.iter().partition(|bit| is_in_a_vertex(bit));
+    let (own, loops): (Vec<VarId>, Vec<VarId>) =
+        count.bits.iter().partition(|bit| is_in_a_vertex(bit));
     let by_way = |way: usize| {
-        let found: BTreeSet<usize> = own.iter().map(|bit| vertex_of[way].get(bit).copied()).collect::<Option<_>>()?;
-        let bits: usize = found.iter().map(|&at| vertices.all[at].sides.get(way).map_or(1, Vec::len)).sum();
+        let found: BTreeSet<usize> = own
+            .iter()
+            .map(|bit| vertex_of[way].get(bit).copied())
+            .collect::<Option<_>>()?;
+        let bits: usize = found
+            .iter()
+            .map(|&at| vertices.all[at].sides.get(way).map_or(1, Vec::len))
+            .sum();
         let components: BTreeSet<usize> = found.iter().map(|&at| vertices.component[at]).collect();
-        (bits == own.len() && components.len() == found.len() && loops.len() <= found.len() && bits > 0).then_some(found)
+        (bits == own.len()
+            && components.len() == found.len()
+            && loops.len() <= found.len()
+            && bits > 0)
+            .then_some(found)
     };
     Some(Customer {
         vertices: (0..3).find_map(by_way)?.into_iter().collect(),
         is_required: count.least >= 1,
-        sources: if count.total.is_none() { count.sources.clone() } else { Vec::new() },
+        sources: if count.total.is_none() {
+            count.sources.clone()
+        } else {
+            Vec::new()
+        },
         loops,
     })
 }
@@ -237,7 +338,12 @@ impl Slots for Network {
     }
 
     fn list(&self, slot: usize, _most: usize, choices: &mut Vec<Choice>) {
-        let Arc { bit, tail, head, layer } = self.arcs[slot];
+        let Arc {
+            bit,
+            tail,
+            head,
+            layer,
+        } = self.arcs[slot];
         let leg = Leg::between(tail, head, layer, self.places());
         let choice = |(value, meaning)| Choice {
             assumption: Assumption::of(bit, value),

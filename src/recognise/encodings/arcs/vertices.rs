@@ -50,26 +50,41 @@ impl Vertices {
 /// The sums that are 1, and may be sides of further vertices. Those that lie within the stated ones
 /// count visits, or are a depot's.
 fn unit_sides<'c>(counts: &'c Counts, stated: &[Vertex]) -> Vec<&'c Count> {
-    let taken: HashSet<&[VarId]> = stated.iter().flat_map(|own| &own.sides).map(Vec::as_slice).collect();
+    let taken: HashSet<&[VarId]> = stated
+        .iter()
+        .flat_map(|own| &own.sides)
+        .map(Vec::as_slice)
+        .collect();
     let visits: HashSet<VarId> = stated.iter().filter_map(|vertex| vertex.visit).collect();
     let mut sides_of: HashMap<VarId, usize> = HashMap::new();
     for &bit in taken.iter().copied().flatten() {
         *sides_of.entry(bit).or_default() += 1;
     }
     let is_new_side = |count: &&Count| {
-        let has_room = |bit: &VarId| !visits.contains(bit) && sides_of.get(bit).is_none_or(|&sides| sides < 2);
-        count.is_exactly_one() && !taken.contains(&count.bits[..]) && count.bits.iter().all(has_room)
+        let has_room =
+            |bit: &VarId| !visits.contains(bit) && sides_of.get(bit).is_none_or(|&sides| sides < 2);
+        count.is_exactly_one()
+            && !taken.contains(&count.bits[..])
+            && count.bits.iter().all(has_room)
     };
     let units: Vec<&Count> = counts.counts.iter().filter(is_new_side).collect();
     // A depot has one arc that is at no customer: that of an empty route.
-    let is_at_depot = |count: &&Count| count.bits.iter().filter(|bit| !sides_of.contains_key(*bit)).count() <= 1;
+    let is_at_depot = |count: &&Count| {
+        count
+            .bits
+            .iter()
+            .filter(|bit| !sides_of.contains_key(*bit))
+            .count()
+            <= 1
+    };
     let are_depots = !stated.is_empty() && units.iter().all(is_at_depot);
     if are_depots { Vec::new() } else { units }
 }
 
 fn has_key(keys: &mut Keys, sides: &[Vec<VarId>; 2]) -> bool {
     let (leaving, entering) = (keys.of(&sides[0]), keys.of(&sides[1]));
-    !leaving.is_disjoint(&entering) || (!leaving.is_empty() && !keys.widen(&leaving).is_disjoint(&entering))
+    !leaving.is_disjoint(&entering)
+        || (!leaving.is_empty() && !keys.widen(&leaving).is_disjoint(&entering))
 }
 
 /// By an equation between two sums, or by two sums that equal the same 0/1 variable.
@@ -96,10 +111,17 @@ fn stated(counts: &Counts) -> Vec<Vertex> {
     }
     for same in by_total.values() {
         if let [a, b] = same[..] {
-            add([a.bits.clone(), b.bits.clone()], [&a.sources[..], &b.sources].concat());
+            add(
+                [a.bits.clone(), b.bits.clone()],
+                [&a.sources[..], &b.sources].concat(),
+            );
         }
     }
-    let visit_of: HashMap<&[VarId], &Count> = by_total.values().flatten().map(|own| (&own.bits[..], *own)).collect();
+    let visit_of: HashMap<&[VarId], &Count> = by_total
+        .values()
+        .flatten()
+        .map(|own| (&own.bits[..], *own))
+        .collect();
     let with_visit = |mut vertex: Vertex| {
         if let Some(count) = vertex.sides.iter().find_map(|side| visit_of.get(&side[..])) {
             vertex.visit = count.total;
@@ -169,11 +191,17 @@ fn pair_the_rest(units: &[&Count], partner: &mut [Option<usize>]) {
         let all = units[at].bits.iter().flat_map(|bit| &holders[bit]);
         all.copied().filter(|&other| other != at).collect()
     };
-    let rest: Vec<usize> = (0..units.len()).filter(|&at| partner[at].is_none()).collect();
+    let rest: Vec<usize> = (0..units.len())
+        .filter(|&at| partner[at].is_none())
+        .collect();
     let crossings: Vec<BTreeSet<usize>> = rest.iter().map(|&at| crossed(at)).collect();
     for (place, &at) in rest.iter().enumerate() {
-        let is_opposite = |&other: &usize| other != place && crossings[other].is_disjoint(&crossings[place]);
-        let mut others: Vec<usize> = (0..rest.len()).filter(is_opposite).map(|other| rest[other]).collect();
+        let is_opposite =
+            |&other: &usize| other != place && crossings[other].is_disjoint(&crossings[place]);
+        let mut others: Vec<usize> = (0..rest.len())
+            .filter(is_opposite)
+            .map(|other| rest[other])
+            .collect();
         if others.len() > 1 {
             others.retain(|other| !crossings[place].contains(other));
         }

@@ -18,7 +18,11 @@ pub struct Equation {
 impl Equation {
     pub fn between(high: VarId, low: VarId, gap: i128) -> Self {
         let is_turned = gap < 0 || (gap == 0 && low > high);
-        let (high, low, gap) = if is_turned { (low, high, -gap) } else { (high, low, gap) };
+        let (high, low, gap) = if is_turned {
+            (low, high, -gap)
+        } else {
+            (high, low, gap)
+        };
         let low = Some(low);
         Self { high, low, gap }
     }
@@ -37,10 +41,18 @@ impl Comparisons {
     pub fn of(model: &Model) -> Self {
         let read = |(index, constraint)| Some((index, comparison(model, constraint)?));
         let all = || model.constraints.iter().enumerate().filter_map(read);
-        let is_step = |(_, (equation, _)): &(usize, (Equation, Literal))| equation.low.is_some() && equation.gap == 1;
+        let is_step = |(_, (equation, _)): &(usize, (Equation, Literal))| {
+            equation.low.is_some() && equation.gap == 1
+        };
         let mut comparisons = Self::default();
-        for (index, (equation, literal)) in all().filter(is_step).nth(5).into_iter().flat_map(|_| all()) {
-            comparisons.literals.entry(equation).or_default().push(literal);
+        for (index, (equation, literal)) in
+            all().filter(is_step).nth(5).into_iter().flat_map(|_| all())
+        {
+            comparisons
+                .literals
+                .entry(equation)
+                .or_default()
+                .push(literal);
             comparisons.by_flag.insert(literal.var, (equation, index));
         }
         comparisons
@@ -52,7 +64,10 @@ impl Comparisons {
 
     /// Of several, the flag that is true then is the one that costs are written with.
     fn one(&self, equation: Equation) -> Option<Literal> {
-        self.all(equation).iter().copied().min_by_key(|literal| !literal.positive)
+        self.all(equation)
+            .iter()
+            .copied()
+            .min_by_key(|literal| !literal.positive)
     }
 
     pub fn is_above(&self, high: VarId, low: VarId, gap: i128) -> Option<Literal> {
@@ -88,7 +103,11 @@ fn comparison(model: &Model, constraint: &Constraint) -> Option<(Equation, Liter
         return None;
     };
     let value = |var: VarId| model.fixed_value(var).map(i128::from);
-    let alone = |high: VarId, gap: i128| Equation { high, low: None, gap };
+    let alone = |high: VarId, gap: i128| Equation {
+        high,
+        low: None,
+        gap,
+    };
     let equation = match terms[..] {
         [(sign @ (1 | -1), var)] => alone(var, i128::from(sign) * rhs),
         [(1, high), (-1, low)] | [(-1, low), (1, high)] => match (value(high), value(low)) {
@@ -98,6 +117,13 @@ fn comparison(model: &Model, constraint: &Constraint) -> Option<(Equation, Liter
         },
         _ => return None,
     };
-    let literal = if *relation == Relation::Eq { *flag } else { !*flag };
-    model.fixed_value(flag.var).is_none().then_some((equation, literal))
+    let literal = if *relation == Relation::Eq {
+        *flag
+    } else {
+        !*flag
+    };
+    model
+        .fixed_value(flag.var)
+        .is_none()
+        .then_some((equation, literal))
 }

@@ -5,10 +5,10 @@ mod comparisons;
 mod stops;
 
 use super::Encoding;
-use crate::recognise::encoded::{Encoded, Written};
 use super::tour::{ArcFlags, Labels, Reading, Shape, Tour, define, read_arrays};
 use crate::model::{Cells, Condition, Constraint, IntSet, Linear, Literal, Model, Relation, VarId};
 use crate::presolve::Usage;
+use crate::recognise::encoded::{Encoded, Written};
 use crate::recognise::reading::probe::Assumption;
 use crate::recognise::reading::slots::{Choice, Leg, Meaning, Slots};
 use comparisons::Comparisons;
@@ -55,18 +55,33 @@ fn add_circuit(model: &mut Model, usage: &Usage) -> Option<Encoded> {
     });
     let tour = Tour::post(model, reading);
     tie(model, &tour, &stops, &ways);
-    Some(tour.finish(model, usage, Written::new("a rank for each stop", &stops.ranks)))
+    Some(tour.finish(
+        model,
+        usage,
+        Written::new("a rank for each stop", &stops.ranks),
+    ))
 }
 
 fn ways(stops: &Stops, comparisons: &Comparisons) -> Vec<Way> {
     let depot = stops.ranks.len();
     let mut ways = Vec::new();
     let mut add = |tail: usize, head: usize, literals: Vec<Option<Literal>>| {
-        let literals = literals.into_iter().collect::<Option<_>>().unwrap_or_default();
-        ways.push(Way { tail, head, literals });
+        let literals = literals
+            .into_iter()
+            .collect::<Option<_>>()
+            .unwrap_or_default();
+        ways.push(Way {
+            tail,
+            head,
+            literals,
+        });
     };
     for (tail, &rank) in stops.ranks.iter().enumerate() {
-        add(depot, tail, vec![comparisons.has_value(rank, stops.first_rank)]);
+        add(
+            depot,
+            tail,
+            vec![comparisons.has_value(rank, stops.first_rank)],
+        );
         add(tail, depot, vec![stops.is_last[tail]]);
         for (head, &next) in stops.ranks.iter().enumerate().filter(|own| own.0 != tail) {
             let mut literals = vec![comparisons.is_above(next, rank, 1)];
@@ -81,7 +96,10 @@ fn ways(stops: &Stops, comparisons: &Comparisons) -> Vec<Way> {
 /// The ranks count up along the arcs, and an arc is used exactly if its literals hold.
 fn tie(model: &mut Model, tour: &Tour, stops: &Stops, ways: &[Way]) {
     let routes = &tour.routes;
-    let beyond = IntSet::range(stops.first_rank, stops.first_rank + stops.ranks.len() as i64);
+    let beyond = IntSet::range(
+        stops.first_rank,
+        stops.first_rank + stops.ranks.len() as i64,
+    );
     let mut rank_at = |node: usize| match stops.ranks.get(routes.place_of[node]) {
         Some(&rank) => rank,
         None => model.add_auxiliary(beyond.clone()),
@@ -100,7 +118,9 @@ fn tie(model: &mut Model, tour: &Tour, stops: &Stops, ways: &[Way]) {
         });
         if !routes.is_depot(node) {
             let terms = vec![(1, result), (-1, ranks[node])];
-            model.constraints.push(Constraint::Linear(Linear::new(terms, Relation::Eq, 1)));
+            model
+                .constraints
+                .push(Constraint::Linear(Linear::new(terms, Relation::Eq, 1)));
         }
     }
     let mut flags = ArcFlags::new(tour);
@@ -129,7 +149,11 @@ impl Slots for RankSlots<'_> {
     }
 
     fn choosers(&self, slot: usize) -> Vec<VarId> {
-        self.ways[slot].literals.iter().map(|literal| literal.var).collect()
+        self.ways[slot]
+            .literals
+            .iter()
+            .map(|literal| literal.var)
+            .collect()
     }
 
     fn list(&self, slot: usize, _most: usize, choices: &mut Vec<Choice>) {
@@ -146,7 +170,10 @@ impl Slots for RankSlots<'_> {
                 0 => Meaning::Leg(Leg::between(way.tail, way.head, 0, self.places)),
                 _ => Meaning::Unused,
             };
-            choices.push(Choice { assumption, meaning });
+            choices.push(Choice {
+                assumption,
+                meaning,
+            });
         }
     }
 }

@@ -36,10 +36,13 @@ pub fn find_grids(model: &Model, usage: &Usage) -> Vec<Vec<Grid>> {
     if neighbours.is_empty() {
         return Vec::new();
     }
-    let listed = model.constraints.iter().filter_map(|constraint| match constraint {
-        Constraint::AllDifferent { vars, .. } => in_listed_order(model, vars, &neighbours),
-        _ => None,
-    });
+    let listed = model
+        .constraints
+        .iter()
+        .filter_map(|constraint| match constraint {
+            Constraint::AllDifferent { vars, .. } => in_listed_order(model, vars, &neighbours),
+            _ => None,
+        });
     let mut listed: Vec<Grid> = listed.collect();
     listed.dedup_by(|a, b| a.rows == b.rows);
     let alone = chains(&neighbours);
@@ -48,7 +51,11 @@ pub fn find_grids(model: &Model, usage: &Usage) -> Vec<Vec<Grid>> {
         rows: open.map(|grid| grid.rows[0].clone()).collect(),
         is_cyclic: false,
     };
-    vec![listed, Vec::from_iter((fleet.rows.len() > 1).then_some(fleet)), alone]
+    vec![
+        listed,
+        Vec::from_iter((fleet.rows.len() > 1).then_some(fleet)),
+        alone,
+    ]
 }
 
 fn neighbours(model: &Model, usage: &Usage) -> Neighbours {
@@ -65,15 +72,19 @@ fn neighbours(model: &Model, usage: &Usage) -> Neighbours {
                 column,
                 cells: Cells::Fixed(table),
                 ..
-            } if table.len() >= MIN_CELLS => [finder.behind(row.0, 1), finder.behind(column.0, 1)].concat(),
+            } if table.len() >= MIN_CELLS => {
+                [finder.behind(row.0, 1), finder.behind(column.0, 1)].concat()
+            }
             Constraint::Element {
                 index,
                 cells: Cells::Fixed(table),
                 ..
             } if table.len() >= MIN_CELLS => finder.behind(*index, 2),
-            Constraint::Table { vars, .. } if vars.len() == 3 => {
-                vars.iter().copied().filter(|&var| finder.is_cell(var)).collect()
-            }
+            Constraint::Table { vars, .. } if vars.len() == 3 => vars
+                .iter()
+                .copied()
+                .filter(|&var| finder.is_cell(var))
+                .collect(),
             _ => continue,
         };
         if let [a, b] = cells[..]
@@ -101,7 +112,8 @@ impl CellFinder<'_> {
             Constraint::AllDifferent { .. } | Constraint::AllDifferentExcept { .. } => true,
             Constraint::Inverse { .. } | Constraint::Cardinality { .. } => true,
             Constraint::Linear(linear) => {
-                is_declared && (linear.relation == Relation::Ne || linear.condition != Condition::Always)
+                is_declared
+                    && (linear.relation == Relation::Ne || linear.condition != Condition::Always)
             }
             _ => false,
         };
@@ -114,7 +126,8 @@ impl CellFinder<'_> {
         for depth in 0..=MAX_DEPTH {
             let level = next..seen.len();
             next = seen.len();
-            let (found, others): (Vec<VarId>, Vec<VarId>) = seen[level].iter().partition(|&&own| self.is_cell(own));
+            let (found, others): (Vec<VarId>, Vec<VarId>) =
+                seen[level].iter().partition(|&&own| self.is_cell(own));
             cells.extend(found);
             if cells.len() >= wanted || depth == MAX_DEPTH {
                 break;
@@ -132,14 +145,23 @@ impl CellFinder<'_> {
         let mut inputs = Vec::new();
         for index in self.usage.of_var(var).take(2 * MAX_TERMS) {
             match &self.model.constraints[index] {
-                Constraint::Linear(linear) if linear.relation == Relation::Eq && linear.terms.len() <= MAX_TERMS => {
+                Constraint::Linear(linear)
+                    if linear.relation == Relation::Eq && linear.terms.len() <= MAX_TERMS =>
+                {
                     inputs.extend(linear.terms.iter().map(|term| term.1));
                 }
-                Constraint::Element { index, cells, result, .. } if *result == var => match cells {
+                Constraint::Element {
+                    index,
+                    cells,
+                    result,
+                    ..
+                } if *result == var => match cells {
                     Cells::Vars(branches) if branches.len() <= MAX_TERMS => inputs.extend(branches),
                     _ => inputs.push(*index),
                 },
-                Constraint::Extremum { vars, result, .. } if *result == var => inputs.extend(vars.iter().take(MAX_TERMS)),
+                Constraint::Extremum { vars, result, .. } if *result == var => {
+                    inputs.extend(vars.iter().take(MAX_TERMS))
+                }
                 _ => {}
             }
         }
@@ -157,7 +179,10 @@ fn chains(neighbours: &Neighbours) -> Vec<Grid> {
         while let Some(cell) = next {
             seen.insert(cell);
             row.push(cell);
-            next = neighbours[&cell].iter().copied().find(|other| !seen.contains(other));
+            next = neighbours[&cell]
+                .iter()
+                .copied()
+                .find(|other| !seen.contains(other));
         }
         if !row.is_empty() && row.iter().all(|cell| neighbours[cell].len() <= 2) {
             let is_cyclic = ends.len() == 2;
@@ -174,8 +199,10 @@ fn chains(neighbours: &Neighbours) -> Vec<Grid> {
 /// One of those is the depot.
 fn in_listed_order(model: &Model, vars: &[VarId], neighbours: &Neighbours) -> Option<Grid> {
     let is_fixed = |var: &VarId| model.fixed_value(*var).is_some();
-    let are_neighbours = |a: &VarId, b: &VarId| neighbours.get(a).is_some_and(|own| own.contains(b));
-    let are_joined = |pair: &[VarId]| pair.iter().any(is_fixed) || are_neighbours(&pair[0], &pair[1]);
+    let are_neighbours =
+        |a: &VarId, b: &VarId| neighbours.get(a).is_some_and(|own| own.contains(b));
+    let are_joined =
+        |pair: &[VarId]| pair.iter().any(is_fixed) || are_neighbours(&pair[0], &pair[1]);
     if !vars.windows(2).all(are_joined) || !vars.iter().any(|var| neighbours.contains_key(var)) {
         return None;
     }

@@ -12,11 +12,11 @@ mod tallies;
 pub use occurrences::Occurrences;
 
 use super::Encoding;
-use crate::recognise::encoded::{Encoded, Written};
 use super::tour::{Reading, Shape, Tour, read_arrays};
 use crate::graph::ArcValues;
 use crate::model::{Cells, Constraint, IntSet, Linear, Model, Relation, VarId};
 use crate::presolve::Usage;
+use crate::recognise::encoded::{Encoded, Written};
 use crate::recognise::reading::probe::{Assumption, Probe};
 use crate::recognise::reading::sums::RouteSum;
 use chains::{Grid, find_grids};
@@ -33,7 +33,12 @@ impl Encoding for Rows {
     fn add_circuits(&self, model: &mut Model, usage: &Usage) -> Vec<Encoded> {
         let mut found = Vec::new();
         for alternatives in find_grids(model, usage) {
-            found.extend(alternatives.iter().filter_map(|grid| add_circuit(model, usage, grid)).take(MAX_CIRCUITS));
+            found.extend(
+                alternatives
+                    .iter()
+                    .filter_map(|grid| add_circuit(model, usage, grid))
+                    .take(MAX_CIRCUITS),
+            );
             if !found.is_empty() {
                 break;
             }
@@ -44,7 +49,9 @@ impl Encoding for Rows {
 
 fn add_circuit(model: &mut Model, usage: &Usage, grid: &Grid) -> Option<Encoded> {
     let occurrences = Occurrences::of(model, usage, &grid.cells())?;
-    if occurrences.customers.len() < MIN_CUSTOMERS || (grid.is_cyclic && !occurrences.is_permutation) {
+    if occurrences.customers.len() < MIN_CUSTOMERS
+        || (grid.is_cyclic && !occurrences.is_permutation)
+    {
         return None;
     }
     let places = Places::new(&occurrences, !grid.is_cyclic)?;
@@ -56,8 +63,15 @@ fn add_circuit(model: &mut Model, usage: &Usage, grid: &Grid) -> Option<Encoded>
     }
     model.constant(0);
     let slots = RowSlots::new(model, &grid, &places);
-    let is_optional = |value: &i64| !occurrences.required.contains(*value) && occurrences.customers.contains(value);
-    let must_leave = |row: &Vec<VarId>| !places.fillers.iter().any(|&own| model.domain(row[0]).contains(own));
+    let is_optional = |value: &i64| {
+        !occurrences.required.contains(*value) && occurrences.customers.contains(value)
+    };
+    let must_leave = |row: &Vec<VarId>| {
+        !places
+            .fillers
+            .iter()
+            .any(|&own| model.domain(row[0]).contains(own))
+    };
     let shape = Shape {
         is_optional: places.values.iter().map(is_optional).collect(),
         depot: places.depot,
@@ -124,14 +138,17 @@ fn is_filled_from_behind(
 }
 
 fn has_rules_on_positions(model: &Model, grid: &Grid, occurrences: &Occurrences) -> bool {
-    let holds_all = |&cell: &VarId| (occurrences.customers.iter()).all(|&own| model.domain(cell).contains(own));
+    let holds_all =
+        |&cell: &VarId| (occurrences.customers.iter()).all(|&own| model.domain(cell).contains(own));
     !grid.cells().iter().all(holds_all)
 }
 
 /// A row that is too short for all customers limits their number.
 fn row_lengths(grid: &Grid, places: &Places) -> Vec<RouteSum> {
     let is_customer = |place: usize| i64::from(Some(place) != places.depot);
-    let visits = ArcValues::from_fn(places.values.len(), |tail, head| is_customer(tail) * i64::from(tail != head));
+    let visits = ArcValues::from_fn(places.values.len(), |tail, head| {
+        is_customer(tail) * i64::from(tail != head)
+    });
     let is_full = places.fillers.is_empty() && grid.rows.len() == 1;
     let length = |(vehicle, row): (usize, &Vec<VarId>)| {
         let mut by_layer = vec![None; grid.rows.len()];
@@ -157,12 +174,20 @@ fn tie(model: &mut Model, tour: &Tour, grid: &Grid, places: &Places) {
     };
     let next: Vec<VarId> = (first..=last).map(next_of).collect();
     for (vehicle, row) in grid.rows.iter().enumerate() {
-        let mut cells: Vec<VarId> = row.iter().map(|&cell| with_one_filler(model, cell, places)).collect();
+        let mut cells: Vec<VarId> = row
+            .iter()
+            .map(|&cell| with_one_filler(model, cell, places))
+            .collect();
         match home {
             Some(home) => {
                 let start = tour.routes.depots[vehicle].start;
-                let terms = vec![(1, tour.next_value(model, start, &places.values)), (-1, cells[0])];
-                model.constraints.push(Constraint::Linear(Linear::new(terms, Relation::Eq, 0)));
+                let terms = vec![
+                    (1, tour.next_value(model, start, &places.values)),
+                    (-1, cells[0]),
+                ];
+                model
+                    .constraints
+                    .push(Constraint::Linear(Linear::new(terms, Relation::Eq, 0)));
                 cells.push(model.constant(home));
             }
             None => cells.push(cells[0]),
@@ -187,7 +212,13 @@ fn with_one_filler(model: &mut Model, cell: VarId, places: &Places) -> VarId {
         return cell;
     }
     let (first, last) = places.range();
-    let values = (first..=last).map(|value| if places.fillers.contains(&value) { home } else { value });
+    let values = (first..=last).map(|value| {
+        if places.fillers.contains(&value) {
+            home
+        } else {
+            value
+        }
+    });
     let result = model.add_auxiliary(IntSet::from_values(places.values.iter().copied()));
     model.constraints.push(Constraint::Element {
         index: cell,

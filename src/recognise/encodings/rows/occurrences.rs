@@ -46,18 +46,33 @@ impl Occurrences {
             model,
             cells: cells.iter().copied().collect(),
             most: BTreeMap::new(),
-            required: cells.iter().filter_map(|&cell| model.fixed_value(cell)).collect(),
+            required: cells
+                .iter()
+                .filter_map(|&cell| model.fixed_value(cell))
+                .collect(),
             sources: Vec::new(),
             universe: universe.clone(),
         };
         if max.abs_diff(min) >= MAX_VALUES || finder.cells.len() < cells.len() {
             return None;
         }
-        let constraints: BTreeSet<usize> = cells.iter().flat_map(|&cell| usage.of_var(cell)).collect();
-        let tallies = Tallies::find(model, usage, &|var| finder.cells.contains(&var), &constraints, &universe);
-        constraints.iter().for_each(|&index| finder.add_global(index));
+        let constraints: BTreeSet<usize> =
+            cells.iter().flat_map(|&cell| usage.of_var(cell)).collect();
+        let tallies = Tallies::find(
+            model,
+            usage,
+            &|var| finder.cells.contains(&var),
+            &constraints,
+            &universe,
+        );
+        constraints
+            .iter()
+            .for_each(|&index| finder.add_global(index));
         finder.add_pairs(usage, &constraints, &tallies);
-        tallies.counts.iter().for_each(|count| finder.add_count(count));
+        tallies
+            .counts
+            .iter()
+            .for_each(|count| finder.add_count(count));
         finder.finish(&tallies.counts)
     }
 }
@@ -75,12 +90,24 @@ impl Finder<'_> {
             Constraint::AllDifferentExcept { vars, except } => (vars, except.clone()),
             Constraint::Inverse { forward, backward } => {
                 let is_own = forward.0.iter().any(|var| self.cells.contains(var));
-                (if is_own { &forward.0 } else { &backward.0 }, IntSet::default())
+                (
+                    if is_own { &forward.0 } else { &backward.0 },
+                    IntSet::default(),
+                )
             }
-            Constraint::Element { cells: Cells::Vars(vars), result, .. } => {
-                let Some(value) = model.fixed_value(*result) else { return };
-                let is_cell = |var: &VarId| self.cells.contains(var) || !model.domain(*var).contains(value);
-                return self.required.extend(vars.iter().all(is_cell).then_some(value));
+            Constraint::Element {
+                cells: Cells::Vars(vars),
+                result,
+                ..
+            } => {
+                let Some(value) = model.fixed_value(*result) else {
+                    return;
+                };
+                let is_cell =
+                    |var: &VarId| self.cells.contains(var) || !model.domain(*var).contains(value);
+                return self
+                    .required
+                    .extend(vars.iter().all(is_cell).then_some(value));
             }
             _ => return,
         };
@@ -91,11 +118,17 @@ impl Finder<'_> {
         let others = || vars.iter().filter(|var| !self.cells.contains(*var));
         let taken = IntSet::from_values(others().filter_map(|&var| model.fixed_value(var)));
         let is_whole = others().all(|&var| model.fixed_value(var).is_some());
-        for value in self.universe.clone().values().filter(|&own| !except.contains(own)) {
+        for value in self
+            .universe
+            .clone()
+            .values()
+            .filter(|&own| !except.contains(own))
+        {
             self.limit(value, (!taken.contains(value)).into());
         }
         let has_other_array = matches!(model.constraints[index], Constraint::Inverse { .. });
-        self.sources.extend((is_whole && !has_other_array).then_some(index));
+        self.sources
+            .extend((is_whole && !has_other_array).then_some(index));
     }
 
     /// `a != b` for every two cells, perhaps unless they are the depot.
@@ -103,7 +136,9 @@ impl Finder<'_> {
         // By pair: the values that both may take, and the constraint that says so.
         let mut pairs: HashMap<[VarId; 2], (IntSet, usize)> = HashMap::new();
         for &index in constraints {
-            let Some((pair, differ)) = self.compared(index) else { continue };
+            let Some((pair, differ)) = self.compared(index) else {
+                continue;
+            };
             let Some(differ) = differ else {
                 pairs.insert(pair, (IntSet::default(), index));
                 continue;
@@ -115,8 +150,14 @@ impl Finder<'_> {
             }
         }
         if 2 * pairs.len() == self.cells.len() * (self.cells.len() - 1) {
-            let except = IntSet::from_ranges(pairs.values().flat_map(|own| own.0.ranges()).copied());
-            for value in self.universe.clone().values().filter(|&own| !except.contains(own)) {
+            let except =
+                IntSet::from_ranges(pairs.values().flat_map(|own| own.0.ranges()).copied());
+            for value in self
+                .universe
+                .clone()
+                .values()
+                .filter(|&own| !except.contains(own))
+            {
                 self.limit(value, 1);
             }
             self.sources.extend(pairs.values().map(|own| own.1));
@@ -125,10 +166,19 @@ impl Finder<'_> {
 
     /// The two cells of `a != b`, and the literal that says so unless it always holds.
     fn compared(&self, index: usize) -> Option<([VarId; 2], Option<Literal>)> {
-        let Constraint::Linear(Linear { terms, relation, rhs: 0, condition, .. }) = &self.model.constraints[index] else {
+        let Constraint::Linear(Linear {
+            terms,
+            relation,
+            rhs: 0,
+            condition,
+            ..
+        }) = &self.model.constraints[index]
+        else {
             return None;
         };
-        let [(weight @ (1 | -1), a), (other, b)] = terms[..] else { return None };
+        let [(weight @ (1 | -1), a), (other, b)] = terms[..] else {
+            return None;
+        };
         let differ = match (relation, *condition) {
             (Relation::Ne, Condition::Always) => None,
             (Relation::Ne, Condition::Iff(flag) | Condition::If(flag)) => Some(flag),
@@ -140,16 +190,30 @@ impl Finder<'_> {
     }
 
     /// For a clause of `differ` and of tests on the two cells: the values that satisfy those.
-    fn excepted(&self, index: usize, pair: [VarId; 2], differ: Literal, tallies: &Tallies) -> Option<IntSet> {
-        let Constraint::Clause { literals, condition: Condition::Always } = &self.model.constraints[index] else {
+    fn excepted(
+        &self,
+        index: usize,
+        pair: [VarId; 2],
+        differ: Literal,
+        tallies: &Tallies,
+    ) -> Option<IntSet> {
+        let Constraint::Clause {
+            literals,
+            condition: Condition::Always,
+        } = &self.model.constraints[index]
+        else {
             return None;
         };
         let mut ranges = Vec::new();
         for &literal in literals.iter().filter(|&&own| own != differ) {
-            let (_, values) = tallies.where_true(literal).filter(|own| pair.contains(&own.0))?;
+            let (_, values) = tallies
+                .where_true(literal)
+                .filter(|own| pair.contains(&own.0))?;
             ranges.extend(values.ranges());
         }
-        literals.contains(&differ).then(|| IntSet::from_ranges(ranges))
+        literals
+            .contains(&differ)
+            .then(|| IntSet::from_ranges(ranges))
     }
 
     /// Whether it counts each cell that can take one of its values, and none twice.
@@ -157,11 +221,16 @@ impl Finder<'_> {
         let counted: HashSet<VarId> = count.cells.iter().copied().collect();
         let is_apart = |cell: VarId| self.model.domain(cell).intersect(&count.values).is_empty();
         counted.len() == count.cells.len()
-            && self.cells.iter().all(|&cell| counted.contains(&cell) || is_apart(cell))
+            && self
+                .cells
+                .iter()
+                .all(|&cell| counted.contains(&cell) || is_apart(cell))
     }
 
     fn add_count(&mut self, count: &Count) {
-        let Some(value) = count.values.single() else { return };
+        let Some(value) = count.values.single() else {
+            return;
+        };
         let is_limit = count.most <= 1 && self.is_whole(count);
         if is_limit {
             self.limit(value, count.most.max(0));
@@ -183,7 +252,10 @@ impl Finder<'_> {
             }
         }
         let with_most = |most: Option<&i128>| -> Vec<i64> {
-            self.universe.values().filter(|value| self.most.get(value) == most).collect()
+            self.universe
+                .values()
+                .filter(|value| self.most.get(value) == most)
+                .collect()
         };
         let (customers, fillers) = (with_most(Some(&1)), with_most(None));
         let is_permutation = fillers.is_empty() && customers.len() == cells;
@@ -192,10 +264,12 @@ impl Finder<'_> {
             let fills = fillers.iter().all(|&own| count.values.contains(own));
             let serves = !fillers.iter().any(|&own| count.values.contains(own));
             let needed = customers.len() as i128;
-            ((fills && cells as i128 - count.most >= needed) || (serves && count.least >= needed)) && self.is_whole(count)
+            ((fills && cells as i128 - count.most >= needed) || (serves && count.least >= needed))
+                && self.is_whole(count)
         };
         let total = counts.iter().filter(|_| !fillers.is_empty()).find(is_total);
-        self.sources.extend(total.iter().flat_map(|count| &count.sources));
+        self.sources
+            .extend(total.iter().flat_map(|count| &count.sources));
         if is_permutation || total.is_some() {
             self.required.extend(&customers);
         }

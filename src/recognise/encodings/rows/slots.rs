@@ -16,9 +16,17 @@ pub struct Places {
 impl Places {
     pub fn new(occurrences: &Occurrences, has_depot: bool) -> Option<Self> {
         let mut values = occurrences.customers.clone();
-        let gap = values.windows(2).find(|pair| pair[1] > pair[0] + 1).map(|pair| pair[0] + 1);
+        let gap = values
+            .windows(2)
+            .find(|pair| pair[1] > pair[0] + 1)
+            .map(|pair| pair[0] + 1);
         let beyond = values.last().filter(|&&last| last < MAX_VALUE - 1)? + 1;
-        let home = occurrences.fillers.last().copied().or(gap).unwrap_or(beyond);
+        let home = occurrences
+            .fillers
+            .last()
+            .copied()
+            .or(gap)
+            .unwrap_or(beyond);
         let depot = has_depot.then(|| values.partition_point(|&value| value < home));
         if let Some(depot) = depot {
             values.insert(depot, home);
@@ -86,11 +94,17 @@ impl<'a> RowSlots<'a> {
             }
             first_site += ends.len();
         }
-        let fixed: Vec<i64> = grid.cells().iter().filter_map(|&cell| model.fixed_value(cell)).collect();
+        let fixed: Vec<i64> = grid
+            .cells()
+            .iter()
+            .filter_map(|&cell| model.fixed_value(cell))
+            .collect();
         let customers = places.customers().filter(|value| !fixed.contains(value));
         let values = customers.chain(places.fillers.iter().copied());
         Self {
-            open_values: values.filter_map(|value| Some((value, places.of(value)?))).collect(),
+            open_values: values
+                .filter_map(|value| Some((value, places.of(value)?)))
+                .collect(),
             model,
             grid,
             places,
@@ -101,7 +115,10 @@ impl<'a> RowSlots<'a> {
     pub fn depot_sites(&self) -> Vec<[usize; 2]> {
         let starts = self.slots.iter().filter(|slot| slot.tail.is_none());
         let ends = self.slots.iter().filter(|slot| slot.head.is_none());
-        starts.zip(ends).map(|(start, end)| [start.from, end.to]).collect()
+        starts
+            .zip(ends)
+            .map(|(start, end)| [start.from, end.to])
+            .collect()
     }
 
     /// The values of one end with their places. A slot that is not repeated heeds the domain.
@@ -140,7 +157,13 @@ impl Slots for RowSlots<'_> {
     }
 
     fn repeated_leg(&self, slot: usize) -> Option<Leg> {
-        let Slot { tail, head, layer, from, to } = self.slots[slot];
+        let Slot {
+            tail,
+            head,
+            layer,
+            from,
+            to,
+        } = self.slots[slot];
         let is_open = |cell: VarId| self.model.fixed_value(cell).is_none();
         (is_open(tail?) && is_open(head?)).then_some(Leg {
             tail: 0,
@@ -153,11 +176,15 @@ impl Slots for RowSlots<'_> {
 
     fn list(&self, at: usize, most: usize, choices: &mut Vec<Choice>) {
         let (slot, is_repeated) = (&self.slots[at], self.repeated_leg(at).is_some());
-        let (tails, heads) = (self.values(slot.tail, is_repeated), self.values(slot.head, is_repeated));
+        let (tails, heads) = (
+            self.values(slot.tail, is_repeated),
+            self.values(slot.head, is_repeated),
+        );
         let is_open = |cell: &VarId| self.model.fixed_value(*cell).is_none();
         choices.clear();
         for pair in spread(tails.len() * heads.len(), most, at) {
-            let ((before, tail), (after, head)) = (tails[pair / heads.len()], heads[pair % heads.len()]);
+            let ((before, tail), (after, head)) =
+                (tails[pair / heads.len()], heads[pair % heads.len()]);
             let leg = Leg {
                 tail,
                 head,
@@ -178,7 +205,10 @@ impl Slots for RowSlots<'_> {
                 given: first.filter(|_| second.is_some()),
                 own: [second.or(first), None],
             };
-            choices.push(Choice { assumption, meaning });
+            choices.push(Choice {
+                assumption,
+                meaning,
+            });
         }
     }
 }

@@ -61,7 +61,11 @@ impl<'a> Tallies<'a> {
             let users = tallies.by_var.keys().flat_map(|&var| usage.of_var(var));
             let users: BTreeSet<usize> = users.filter(|index| !is_read.contains(index)).collect();
             let known = is_read.len();
-            is_read.extend(users.into_iter().filter(|&index| tallies.add_sum(index).is_some()));
+            is_read.extend(
+                users
+                    .into_iter()
+                    .filter(|&index| tallies.add_sum(index).is_some()),
+            );
             if is_read.len() == known {
                 break;
             }
@@ -74,13 +78,22 @@ impl<'a> Tallies<'a> {
         let tally = self.by_var.get(&literal.var)?;
         let [cell] = tally.cells[..] else { return None };
         let is_counted = (tally.sign > 0) == literal.positive;
-        let values = if is_counted { tally.values.clone() } else { tally.values.complement() };
+        let values = if is_counted {
+            tally.values.clone()
+        } else {
+            tally.values.complement()
+        };
         Some((cell, values.intersect(self.universe)))
     }
 
     fn add_first(&mut self, index: usize, is_cell: &dyn Fn(VarId) -> bool) {
         let (flag, (cell, values)) = match &self.model.constraints[index] {
-            Constraint::Linear(linear @ Linear { condition: Condition::Iff(flag), .. }) => match unary(self.model, linear) {
+            Constraint::Linear(
+                linear @ Linear {
+                    condition: Condition::Iff(flag),
+                    ..
+                },
+            ) => match unary(self.model, linear) {
                 Some(test) => (*flag, test),
                 None => return,
             },
@@ -89,7 +102,11 @@ impl<'a> Tallies<'a> {
                 set,
                 condition: Condition::Iff(flag),
             } => (*flag, (*var, set.clone())),
-            Constraint::Cardinality { vars, values, counts } => {
+            Constraint::Cardinality {
+                vars,
+                values,
+                counts,
+            } => {
                 return self.add_cardinality(index, vars, values, counts, is_cell);
             }
             _ => return,
@@ -99,7 +116,11 @@ impl<'a> Tallies<'a> {
         let is_turned = 2 * values.len() > self.universe.len();
         let is_negative = is_turned == flag.positive;
         let tally = Tally {
-            values: if is_turned { values.complement().intersect(self.universe) } else { values },
+            values: if is_turned {
+                values.complement().intersect(self.universe)
+            } else {
+                values
+            },
             cells: vec![cell],
             sign: if is_negative { -1 } else { 1 },
             offset: is_negative.into(),
@@ -110,10 +131,19 @@ impl<'a> Tallies<'a> {
         }
     }
 
-    fn add_cardinality(&mut self, index: usize, vars: &[VarId], values: &[i64], counts: &[VarId], is_cell: &dyn Fn(VarId) -> bool) {
+    fn add_cardinality(
+        &mut self,
+        index: usize,
+        vars: &[VarId],
+        values: &[i64],
+        counts: &[VarId],
+        is_cell: &dyn Fn(VarId) -> bool,
+    ) {
         let (cells, others): (Vec<VarId>, Vec<VarId>) = vars.iter().partition(|&&var| is_cell(var));
         for (&value, &count) in values.iter().zip(counts) {
-            let others = others.iter().filter(|&&var| self.model.domain(var).contains(value));
+            let others = others
+                .iter()
+                .filter(|&&var| self.model.domain(var).contains(value));
             let tally = Tally {
                 values: IntSet::from_values([value]),
                 cells: cells.clone(),
@@ -121,7 +151,10 @@ impl<'a> Tallies<'a> {
                 offset: others.clone().count() as i128,
                 sources: vec![index],
             };
-            if others.clone().all(|&var| self.model.fixed_value(var).is_some()) {
+            if others
+                .clone()
+                .all(|&var| self.model.fixed_value(var).is_some())
+            {
                 self.name(count, tally);
             } else {
                 // Other variables may take the value in place of the cells.
@@ -156,11 +189,20 @@ impl<'a> Tallies<'a> {
     /// A sum of tallies of the same values, and at most one other variable.
     fn add_sum(&mut self, index: usize) -> Option<()> {
         let (terms, relation, mut rhs) = match &self.model.constraints[index] {
-            Constraint::Linear(own) if own.always_bounds_sum() => (own.terms.clone(), own.relation, own.rhs),
-            Constraint::Clause { literals, condition: Condition::Always } => {
+            Constraint::Linear(own) if own.always_bounds_sum() => {
+                (own.terms.clone(), own.relation, own.rhs)
+            }
+            Constraint::Clause {
+                literals,
+                condition: Condition::Always,
+            } => {
                 let term = |own: &Literal| (if own.positive { -1 } else { 1 }, own.var);
                 let negatives = literals.iter().filter(|own| !own.positive).count();
-                (literals.iter().map(term).collect(), Relation::Le, negatives as i128 - 1)
+                (
+                    literals.iter().map(term).collect(),
+                    Relation::Le,
+                    negatives as i128 - 1,
+                )
             }
             _ => return None,
         };

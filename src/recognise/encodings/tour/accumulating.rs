@@ -29,7 +29,12 @@ pub struct Accumulating {
 }
 
 /// The model must have the constant 0.
-pub fn read_arrays(model: &Model, usage: &Usage, slots: &dyn Slots, shape: &Shape) -> Vec<Accumulating> {
+pub fn read_arrays(
+    model: &Model,
+    usage: &Usage,
+    slots: &dyn Slots,
+    shape: &Shape,
+) -> Vec<Accumulating> {
     let Some(zero) = model.known_constant(0).filter(|_| shape.depot.is_some()) else {
         return Vec::new();
     };
@@ -43,7 +48,8 @@ pub fn read_arrays(model: &Model, usage: &Usage, slots: &dyn Slots, shape: &Shap
     let with_ends = |array: &Array| {
         let mut values = Values::alike(array, zero);
         for &[start, end] in &shape.depot_sites {
-            let mut at = |site, end, goal| value_at_end(&mut reader, &sample, array, site, end, goal);
+            let mut at =
+                |site, end, goal| value_at_end(&mut reader, &sample, array, site, end, goal);
             values.leaving[start] = at(start, End::Departure, None).unwrap_or(zero);
             let arrival = at(end, End::Arrival, None);
             let arrival = arrival.or_else(|| at(end, End::Arrival, Some(&minimised)));
@@ -59,7 +65,9 @@ pub fn read_arrays(model: &Model, usage: &Usage, slots: &dyn Slots, shape: &Shap
     for (values, measured) in values.iter().zip(measured) {
         let is_seen = |&var: &VarId| {
             let is_news = |index| !explained.contains(&index) && !model.is_entailed(index);
-            model.objective.is_some_and(|objective| objective.var == var)
+            model
+                .objective
+                .is_some_and(|objective| objective.var == var)
                 || usage.of_var(var).any(is_news)
         };
         let named = |var: VarId| Some(var).filter(|&var| var != zero);
@@ -68,10 +76,18 @@ pub fn read_arrays(model: &Model, usage: &Usage, slots: &dyn Slots, shape: &Shap
             is_negated: measured.tables[0].falls(),
             shared: shared_variables(shape, values, &measured.tables),
             tables: measured.tables,
-            departures: ends.clone().map(|sites| named(values.leaving[sites[0]])).collect(),
+            departures: ends
+                .clone()
+                .map(|sites| named(values.leaving[sites[0]]))
+                .collect(),
             arrivals: ends.map(|sites| named(values.entering[sites[1]])).collect(),
             sources: measured.sources.into_iter().collect(),
-            example: values.leaving.iter().copied().max_by_key(|&var| model.domain(var).len()).unwrap_or(zero),
+            example: values
+                .leaving
+                .iter()
+                .copied()
+                .max_by_key(|&var| model.domain(var).len())
+                .unwrap_or(zero),
             is_seen: values.leaving.iter().chain(&values.entering).any(is_seen),
         };
         array.sources.sort_unstable();
@@ -89,7 +105,9 @@ fn shared_variables(shape: &Shape, values: &Values, tables: &[StepTable]) -> Vec
         vars.all(|var| var == first).then_some(first)
     };
     let places = 0..shape.places();
-    places.map(|place| shape.has_sites_by_place.then(|| shared(place))?).collect()
+    places
+        .map(|place| shape.has_sites_by_place.then(|| shared(place))?)
+        .collect()
 }
 
 impl Accumulating {
@@ -100,8 +118,15 @@ impl Accumulating {
         if self.is_negated {
             self.tables.iter_mut().for_each(StepTable::negate);
         }
-        for place in shape.customers().filter(|&place| self.shared[place] == Some(zero)) {
-            let least = self.tables.iter().filter_map(|table| table.least_step(place, false)).min();
+        for place in shape
+            .customers()
+            .filter(|&place| self.shared[place] == Some(zero))
+        {
+            let least = self
+                .tables
+                .iter()
+                .filter_map(|table| table.least_step(place, false))
+                .min();
             for table in &mut self.tables {
                 table.raise(place, false, least.unwrap_or(0));
                 table.raise(place, true, least.unwrap_or(0));
@@ -109,7 +134,11 @@ impl Accumulating {
         }
         for (layer, table) in self.tables.iter_mut().enumerate() {
             if self.departures[layer].is_none() {
-                table.raise(depot, false, table.least_step(depot, false).unwrap_or(0).min(0));
+                table.raise(
+                    depot,
+                    false,
+                    table.least_step(depot, false).unwrap_or(0).min(0),
+                );
             }
             if self.arrivals[layer].is_none() && table.padding.is_none() {
                 table.raise(depot, true, -table.least_step(depot, true).unwrap_or(0));
@@ -174,7 +203,9 @@ impl Accumulating {
 }
 
 fn has_room(table: &StepTable, shape: &Shape) -> bool {
-    let Some(depot) = shape.depot else { return true };
+    let Some(depot) = shape.depot else {
+        return true;
+    };
     let (mut highest_first, mut lowest_last, mut climbs) = (i128::MIN, i128::MAX, Vec::new());
     let step = |tail, head| table.at(tail, head).map(|step| i128::from(step.step));
     for place in shape.customers() {
@@ -185,8 +216,12 @@ fn has_room(table: &StepTable, shape: &Shape) -> bool {
         let end = table.entering[depot].zip(step(place, depot));
         let first = start.map_or(i128::MIN, |(window, step)| i128::from(window.min) + step);
         let last = end.map_or(i128::MAX, |(window, step)| i128::from(window.max) - step);
-        highest_first = highest_first.max(first).max(entering.min.max(leaving.min).into());
-        lowest_last = lowest_last.min(last).min(entering.max.min(leaving.max).into());
+        highest_first = highest_first
+            .max(first)
+            .max(entering.min.max(leaving.min).into());
+        lowest_last = lowest_last
+            .min(last)
+            .min(entering.max.min(leaving.max).into());
         let steps = shape.customers().filter_map(|head| step(place, head));
         climbs.push(steps.max().unwrap_or(0).max(0));
     }

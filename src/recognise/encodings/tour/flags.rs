@@ -62,7 +62,11 @@ impl<'a> ArcFlags<'a> {
             [depot] if routes.is_depot(head) => equation(tour.successor(tail), value(depot.end)),
             _ if routes.is_depot(tail) => {
                 let starts = depots.iter().map(|depot| tour.successor(depot.start));
-                any_of(starts.map(|var| self.equals(model, var, value(head))).collect())
+                any_of(
+                    starts
+                        .map(|var| self.equals(model, var, value(head)))
+                        .collect(),
+                )
             }
             _ if routes.is_depot(head) => Constraint::Member {
                 var: tour.successor(tail),

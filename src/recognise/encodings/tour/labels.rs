@@ -19,7 +19,8 @@ impl Labels {
     pub fn find(probe: &mut Probe, slots: &dyn Slots, shape: &Shape) -> Option<Self> {
         let model = probe.model;
         // By place: the variables that all its legs so far have fixed, with their values by layer.
-        let mut candidates: Vec<Option<Vec<(VarId, Vec<Option<i64>>)>>> = vec![None; shape.places()];
+        let mut candidates: Vec<Option<Vec<(VarId, Vec<Option<i64>>)>>> =
+            vec![None; shape.places()];
         let (mut choices, mut sources) = (Vec::new(), Vec::new());
         for slot in 0..slots.len() {
             slots.list(slot, usize::MAX, &mut choices);
@@ -27,7 +28,10 @@ impl Labels {
                 let Meaning::Leg(leg) = choice.meaning else {
                     continue;
                 };
-                if Some(leg.tail) == shape.depot || leg.tail == leg.head || !probe.assume(&choice.assumption) {
+                if Some(leg.tail) == shape.depot
+                    || leg.tail == leg.head
+                    || !probe.assume(&choice.assumption)
+                {
                     continue;
                 }
                 let is_label = |&var: &VarId| {
@@ -37,7 +41,8 @@ impl Labels {
                 };
                 let changed = || probe.changed().map(|change| change.0).filter(is_label);
                 let blank = |var| (var, vec![None; slots.layers()]);
-                let own = candidates[leg.tail].get_or_insert_with(|| changed().map(blank).collect());
+                let own =
+                    candidates[leg.tail].get_or_insert_with(|| changed().map(blank).collect());
                 own.retain_mut(|(var, numbers)| {
                     let value = probe.value(*var);
                     value.is_some() && numbers[leg.layer].or(value) == value && {
@@ -59,11 +64,16 @@ impl Labels {
                 let mut values: Vec<i64> = own.iter().flatten().copied().collect();
                 values.sort_unstable();
                 values.windows(2).all(|pair| pair[0] != pair[1])
-                    && (own.iter().zip(&numbers)).all(|(a, b)| a.zip(*b).is_none_or(|(a, b)| a == b))
+                    && (own.iter().zip(&numbers))
+                        .all(|(a, b)| a.zip(*b).is_none_or(|(a, b)| a == b))
             };
             let (var, own) = candidates[place].as_ref()?.iter().find(agrees)?;
             vars[place] = *var;
-            numbers = numbers.iter().zip(own).map(|(known, own)| known.or(*own)).collect();
+            numbers = numbers
+                .iter()
+                .zip(own)
+                .map(|(known, own)| known.or(*own))
+                .collect();
         }
         let numbers: Vec<i64> = numbers.into_iter().collect::<Option<_>>()?;
         let are_distinct = (1..numbers.len()).all(|at| !numbers[..at].contains(&numbers[at]));

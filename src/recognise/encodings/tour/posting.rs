@@ -8,8 +8,8 @@ use super::reading::Reading;
 use super::resources::post_array;
 use crate::model::{Cells, Circuit, Condition, Constraint, IntSet, Model, VarId};
 use crate::presolve::Usage;
-use crate::recognise::route_sums::{Routes, post_sums};
 use crate::recognise::encoded::{Encoded, Written};
+use crate::recognise::route_sums::{Routes, post_sums};
 use crate::routing::{Depot, Fleet, Layout, Vehicle};
 
 pub struct Tour {
@@ -31,7 +31,10 @@ impl Tour {
     pub fn post(model: &mut Model, mut reading: Reading) -> Self {
         let first_added = model.constraints.len();
         let routes = add_successors(model, &reading);
-        let labels = reading.labels.take().or_else(|| new_labels(model, &reading));
+        let labels = reading
+            .labels
+            .take()
+            .or_else(|| new_labels(model, &reading));
         let first_label_rule = model.constraints.len();
         if let Some(labels) = &labels {
             post_labels(model, &routes, labels);
@@ -40,8 +43,15 @@ impl Tour {
         let shape = &reading.shape;
         let mut read = shape.structure.clone();
         let is_definition = |index: &usize| defines_one(&model.constraints[*index]);
-        let mut replaced: Vec<usize> = read.iter().copied().filter(|at| !is_definition(at)).collect();
-        let kept = reading.arrays.iter().filter(|array| !array.tables[0].is_label());
+        let mut replaced: Vec<usize> = read
+            .iter()
+            .copied()
+            .filter(|at| !is_definition(at))
+            .collect();
+        let kept = reading
+            .arrays
+            .iter()
+            .filter(|array| !array.tables[0].is_label());
         for array in kept.clone() {
             let has_own_variables = shape.customers().any(|place| array.shared[place].is_some());
             if has_own_variables || !array.is_seen {
@@ -53,10 +63,21 @@ impl Tour {
         for array in kept.filter(|array| !array.is_idle(shape)) {
             post_array(model, &routes, shape, array);
         }
-        read.extend(post_sums(model, &routes, reading.sums.found, reading.own_sums));
+        read.extend(post_sums(
+            model,
+            &routes,
+            reading.sums.found,
+            reading.own_sums,
+        ));
         read.extend(reading.sums.idle_definitions);
         read.extend(labels.iter().flat_map(|labels| &labels.sources));
-        let node_of = |place| routes.place_of.iter().position(|&own| own == place).unwrap_or(0);
+        let node_of = |place| {
+            routes
+                .place_of
+                .iter()
+                .position(|&own| own == place)
+                .unwrap_or(0)
+        };
         Self {
             node_of: (0..reading.shape.places()).map(node_of).collect(),
             handed_on: reading.arrays.iter().map(|array| array.example).collect(),
@@ -76,8 +97,16 @@ impl Tour {
     /// A variable for `values[the place that follows the node]`.
     pub fn next_value(&self, model: &mut Model, node: usize, values: &[i64]) -> VarId {
         let circuit = &self.routes.circuit;
-        let by_node: Vec<i64> = self.routes.place_of.iter().map(|&place| values[place]).collect();
-        if (circuit.first..).zip(&by_node).all(|(own, &value)| own == value) {
+        let by_node: Vec<i64> = self
+            .routes
+            .place_of
+            .iter()
+            .map(|&place| values[place])
+            .collect();
+        if (circuit.first..)
+            .zip(&by_node)
+            .all(|(own, &value)| own == value)
+        {
             return self.successor(node);
         }
         let possible = self.routes.arcs.heads(node).map(|head| by_node[head]);
@@ -98,7 +127,9 @@ impl Tour {
         add_unused_flags(model, usage, &mut self.read, self.first_added);
         let routes = &self.routes;
         let fleet = (routes.depots.len() > 1).then(|| {
-            let is_depot = (0..routes.len()).map(|node| routes.is_depot(node)).collect();
+            let is_depot = (0..routes.len())
+                .map(|node| routes.is_depot(node))
+                .collect();
             let vehicles = routes.depots.iter().map(|&depot| Vehicle::new(Some(depot)));
             Fleet::new(Layout::GiantTour { is_depot }, vehicles.collect())
         });
@@ -109,7 +140,9 @@ impl Tour {
             written,
             read: self.read,
             replaced: self.replaced,
-            ties: added.filter(|index| !self.label_rules.contains(index)).collect(),
+            ties: added
+                .filter(|index| !self.label_rules.contains(index))
+                .collect(),
         }
     }
 }
@@ -132,7 +165,9 @@ pub fn add_unused_flags(model: &Model, usage: &Usage, read: &mut Vec<usize>, end
     for index in (0..end).rev() {
         if let Some(Condition::Iff(flag)) = model.constraints[index].condition()
             && model.fixed_value(flag.var).is_none()
-            && usage.of_var(flag.var).all(|other| other == index || known.contains(&other))
+            && usage
+                .of_var(flag.var)
+                .all(|other| other == index || known.contains(&other))
             && known.insert(index)
         {
             read.push(index);
@@ -149,21 +184,33 @@ fn add_successors(model: &mut Model, reading: &Reading) -> Routes {
                 start,
                 end: start + vehicles,
             };
-            let places = shape.customers().chain(std::iter::repeat_n(depot, 2 * vehicles));
-            (places.collect(), (first_start..first_start + vehicles).map(nodes).collect())
+            let places = shape
+                .customers()
+                .chain(std::iter::repeat_n(depot, 2 * vehicles));
+            (
+                places.collect(),
+                (first_start..first_start + vehicles).map(nodes).collect(),
+            )
         }
-        depot => ((0..shape.places()).collect(), Vec::from_iter(depot.map(Depot::at))),
+        depot => (
+            (0..shape.places()).collect(),
+            Vec::from_iter(depot.map(Depot::at)),
+        ),
     };
     let first = if vehicles > 1 { 0 } else { shape.first };
     let starting = |node: usize| depots.iter().position(|own| own.start == node);
     let ending = |node: usize| depots.iter().position(|own| own.end == node);
-    let roles: Vec<_> = (0..place_of.len()).map(|node| (starting(node), ending(node))).collect();
+    let roles: Vec<_> = (0..place_of.len())
+        .map(|node| (starting(node), ending(node)))
+        .collect();
     let has_arc = |tail: usize, head: usize| {
         let (from, to) = (place_of[tail], place_of[head]);
         match (roles[tail], roles[head]) {
             ((None, Some(vehicle)), (next, _)) => next == Some((vehicle + 1) % vehicles),
             (_, (Some(_), None)) => false,
-            ((Some(vehicle), _), (_, Some(other))) => vehicle == other && !shape.always_leaves(vehicle),
+            ((Some(vehicle), _), (_, Some(other))) => {
+                vehicle == other && !shape.always_leaves(vehicle)
+            }
             _ if tail == head => shape.is_optional[from],
             ((start, _), (_, end)) => reading.has_leg(start.or(end), from, to),
         }
@@ -185,7 +232,8 @@ fn add_successors(model: &mut Model, reading: &Reading) -> Routes {
 fn new_labels(model: &mut Model, reading: &Reading) -> Option<Labels> {
     let (places, layers) = (reading.shape.places(), reading.is_possible.len());
     let mut label = |place: usize| {
-        let leaves = |&vehicle: &usize| (0..places).any(|head| reading.has_leg(Some(vehicle), place, head));
+        let leaves =
+            |&vehicle: &usize| (0..places).any(|head| reading.has_leg(Some(vehicle), place, head));
         let mut numbers: Vec<i64> = (0..layers).filter(leaves).map(|own| own as i64).collect();
         // Even a place that no vehicle can visit needs a number.
         numbers.extend(numbers.is_empty().then_some(0));
@@ -199,7 +247,11 @@ fn new_labels(model: &mut Model, reading: &Reading) -> Option<Labels> {
 }
 
 fn post_labels(model: &mut Model, routes: &Routes, labels: &Labels) {
-    let mut by_node: Vec<VarId> = routes.place_of.iter().map(|&place| labels.vars[place]).collect();
+    let mut by_node: Vec<VarId> = routes
+        .place_of
+        .iter()
+        .map(|&place| labels.vars[place])
+        .collect();
     for (depot, &number) in routes.depots.iter().zip(&labels.numbers) {
         by_node[depot.start] = model.constant(number);
         by_node[depot.end] = model.constant(number);

@@ -42,14 +42,17 @@ impl Reading {
         let mut is_possible = vec![vec![false; places * places]; layers];
         effects[0].for_each_meaning(|meaning| {
             if let Meaning::Leg(leg) = meaning {
-                let is_kept = |array: &Accumulating| array.tables[leg.layer].at(leg.tail, leg.head).is_some();
+                let is_kept =
+                    |array: &Accumulating| array.tables[leg.layer].at(leg.tail, leg.head).is_some();
                 is_possible[leg.layer][leg.tail * places + leg.head] |= arrays.iter().all(is_kept);
             }
         });
         let may_have_labels = layers > 1 && shape.has_sites_by_place;
         Some(Self {
             sums: read_sums(model, usage, &effects, &is_candidate),
-            labels: may_have_labels.then(|| Labels::find(&mut probe, slots, &shape)).flatten(),
+            labels: may_have_labels
+                .then(|| Labels::find(&mut probe, slots, &shape))
+                .flatten(),
             own_sums: Vec::new(),
             shape,
             arrays,

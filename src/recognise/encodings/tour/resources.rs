@@ -13,7 +13,9 @@ use crate::recognise::route_sums::Routes;
 pub fn post_array(model: &mut Model, routes: &Routes, shape: &Shape, array: &Accumulating) {
     post_resource(model, routes, shape, array);
     let table = &array.tables[0];
-    let mut inner = table.legs().filter(|leg| ![leg.0, leg.1].map(Some).contains(&shape.depot));
+    let mut inner = table
+        .legs()
+        .filter(|leg| ![leg.0, leg.1].map(Some).contains(&shape.depot));
     if table.is_exact() && inner.any(|(.., step)| step.step < 0 && step.is_linked) {
         post_resource(model, routes, shape, &array.negated());
     }
@@ -24,7 +26,9 @@ fn post_resource(model: &mut Model, routes: &Routes, shape: &Shape, array: &Accu
     let mut leaving = vec![model.constant(0); routes.len()];
     for node in (0..routes.len()).filter(|&node| !routes.is_depot(node)) {
         let place = routes.place_of[node];
-        let window = array.window(place).filter(|_| !shape.is_optional[place] || array.shared[place].is_none());
+        let window = array
+            .window(place)
+            .filter(|_| !shape.is_optional[place] || array.shared[place].is_none());
         leaving[node] = variable(model, array.shared[place], window);
     }
     let mut entering = leaving.clone();
@@ -38,7 +42,9 @@ fn post_resource(model: &mut Model, routes: &Routes, shape: &Shape, array: &Accu
     }
     let mut starts = array.tables[0].starts();
     starts.retain(|&place| place != depot);
-    let mut starts: Vec<usize> = (0..routes.len()).filter(|&node| starts.contains(&routes.place_of[node])).collect();
+    let mut starts: Vec<usize> = (0..routes.len())
+        .filter(|&node| starts.contains(&routes.place_of[node]))
+        .collect();
     let is_one_tour = routes.depots[0].start == routes.depots[0].end;
     let has_finish = is_one_tour && starts.is_empty();
     starts.extend(routes.depots.iter().map(|nodes| nodes.start));
@@ -46,24 +52,32 @@ fn post_resource(model: &mut Model, routes: &Routes, shape: &Shape, array: &Accu
         let (from, to) = (routes.place_of[tail], routes.place_of[head]);
         // Without a finish, the return leads to the value of the departure.
         let loses_return = is_one_tour && !has_finish && to == depot;
-        let arrival = if loses_return { leaving[head] } else { entering[head] };
+        let arrival = if loses_return {
+            leaving[head]
+        } else {
+            entering[head]
+        };
         let by_bounds = model.term_bounds(1, arrival).0 - model.term_bounds(1, leaving[tail]).1;
         let step = match routes.vehicle_on(tail, head) {
             _ if routes.is_link(tail) || loses_return => None,
-            Some(vehicle) if from == to => routes.arcs.has(tail, head).then_some(idle_steps[vehicle]),
+            Some(vehicle) if from == to => {
+                routes.arcs.has(tail, head).then_some(idle_steps[vehicle])
+            }
             Some(vehicle) => array.table(vehicle).at(from, to).map(|step| step.step),
             None if from == to => Some(0),
             None => array.step(from, to).map(|step| step.step),
         };
         step.unwrap_or(clamp_step(by_bounds))
     });
-    model.constraints.push(Constraint::ResourceCircuit(ResourceCircuit {
-        circuit: routes.circuit.clone(),
-        steps,
-        finish: has_finish.then(|| entering[routes.depots[0].end]),
-        values: leaving,
-        starts,
-    }));
+    model
+        .constraints
+        .push(Constraint::ResourceCircuit(ResourceCircuit {
+            circuit: routes.circuit.clone(),
+            steps,
+            finish: has_finish.then(|| entering[routes.depots[0].end]),
+            values: leaving,
+            starts,
+        }));
 }
 
 /// The model's variable within the window, or a new one.
@@ -105,7 +119,8 @@ fn ends(
         model.constraints.push(Constraint::Linear(ceiling));
         end = own;
     }
-    let ((least_end, most_end), (_, most_start)) = (model.term_bounds(1, end), model.term_bounds(1, start));
+    let ((least_end, most_end), (_, most_start)) =
+        (model.term_bounds(1, end), model.term_bounds(1, start));
     let idle_step = match arrival {
         None => most_end - most_start,
         Some(_) if departure.is_some() && table.padding.is_some() => 0,

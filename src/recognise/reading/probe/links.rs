@@ -124,8 +124,14 @@ impl Probe<'_> {
                 self.bounds(var).least(side.sign * i128::from(weight))
             };
             let all: i128 = linear.terms.iter().map(least).sum();
-            for from in free.iter().filter(|term| side.sign * i128::from(term.0) > 0) {
-                for to in free.iter().filter(|term| Some(term.0) == from.0.checked_neg()) {
+            for from in free
+                .iter()
+                .filter(|term| side.sign * i128::from(term.0) > 0)
+            {
+                for to in free
+                    .iter()
+                    .filter(|term| Some(term.0) == from.0.checked_neg())
+                {
                     // `weight * (from - to) <= room`
                     let room = side.most - (all - least(from) - least(to));
                     let step = match i128::from(from.0).abs() {

@@ -72,7 +72,11 @@ impl Probe<'_> {
             }
             let wakers = self.wakers_of(change.var);
             let flags = wakers.flags_at(self.bounds(change.var).min);
-            for &index in wakers.always.iter().chain(flags.map(|flag| &flag.constraint)) {
+            for &index in wakers
+                .always
+                .iter()
+                .chain(flags.map(|flag| &flag.constraint))
+            {
                 self.visit(index as usize)?;
             }
         }
@@ -147,6 +151,11 @@ impl Probe<'_> {
             Condition::If(literal) => self.truth(literal).filter(|&is_true| is_true),
             Condition::Iff(literal) => self.truth(literal),
         }
+    }
+
+    pub fn holds_as_equation(&self, linear: &Linear) -> bool {
+        let holds = self.demand(linear.condition);
+        holds.is_some_and(|holds| sides(linear, holds).count() == 2)
     }
 
     /// Tells the condition whether its constraint holds.
@@ -274,7 +283,11 @@ impl Probe<'_> {
             (row.iter().zip(&known)).all(|(&cell, known)| known.is_none_or(|value| value == cell))
         };
         let row_at = |&start: &usize| &rows[start..start + vars.len()];
-        let fitting: Vec<&[i64]> = by_value[first..end].iter().map(row_at).filter(fits).collect();
+        let fitting: Vec<&[i64]> = by_value[first..end]
+            .iter()
+            .map(row_at)
+            .filter(fits)
+            .collect();
         for (column, &var) in vars.iter().enumerate() {
             let cells = || fitting.iter().map(|row| row[column]);
             let (min, max) = cells().min().zip(cells().max()).ok_or(Refuted)?;

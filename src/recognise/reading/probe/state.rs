@@ -224,6 +224,12 @@ impl<'a> Probe<'a> {
         Ok(())
     }
 
+    /// The constraint that has last changed the variable.
+    pub fn cause_of(&self, var: VarId) -> Option<usize> {
+        let change = self.trail.iter().rfind(|change| change.var == var)?;
+        change.cause.map(|cause| cause as usize)
+    }
+
     /// The constraint that has refuted the assumption.
     pub fn conflict(&self) -> Option<usize> {
         self.conflict

@@ -42,7 +42,9 @@ impl Wakers {
         let (eager, lazy): (Vec<ValueFlag>, _) = (wakers.lazy_flags.iter())
             .partition(|flag| are_few || acts_at_other_values(model, usage, flag));
         if eager.len() <= MAX_EAGER_FLAGS {
-            wakers.always.extend(eager.iter().map(|flag| flag.constraint));
+            wakers
+                .always
+                .extend(eager.iter().map(|flag| flag.constraint));
             wakers.lazy_flags = lazy;
         }
         wakers.lazy_flags.sort_by_key(|flag| flag.value);

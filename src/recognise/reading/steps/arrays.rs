@@ -108,7 +108,10 @@ fn are_linked(reader: &Reader, from: &Junction, to: &Junction) -> bool {
 fn choose_variables(reader: &mut Reader, sample: &Sample, group: &[&Junction], array: &mut Array) {
     let mut by_size: BTreeMap<usize, Vec<&Junction>> = BTreeMap::new();
     for &junction in group {
-        by_size.entry(junction.vars.len()).or_default().push(junction);
+        by_size
+            .entry(junction.vars.len())
+            .or_default()
+            .push(junction);
     }
     let (model, mut reach) = (reader.probe.model, Reach::default());
     for (size, alike) in by_size {
@@ -118,7 +121,11 @@ fn choose_variables(reader: &mut Reader, sample: &Sample, group: &[&Junction], a
             let legs = |is_entering| sample.at(junction.site, is_entering).take(LEGS_FOR_WIDTH);
             for taken in legs(true).chain(legs(false)) {
                 let is_possible = reader.assume(&taken.assumption);
-                for (score, &var) in scores.iter_mut().zip(&junction.vars).filter(|_| is_possible) {
+                for (score, &var) in scores
+                    .iter_mut()
+                    .zip(&junction.vars)
+                    .filter(|_| is_possible)
+                {
                     let window = reader.window(&mut reach, var);
                     score[0] += i128::from(window.max) - i128::from(window.min);
                 }
@@ -146,7 +153,11 @@ fn fill_from_cells(reader: &Reader, array: &mut Array) {
         let pairs = cells.iter().zip(array.iter());
         pairs.filter(|(cell, var)| Some(**cell) == **var).count()
     };
-    let mut constraints = array.iter().flatten().take(2).flat_map(|&var| usage.of_var(var));
+    let mut constraints = array
+        .iter()
+        .flatten()
+        .take(2)
+        .flat_map(|&var| usage.of_var(var));
     let cells = constraints.find_map(|index| match &model.constraints[index] {
         Constraint::Element {
             cells: Cells::Vars(cells),

@@ -148,7 +148,13 @@ impl<'r, 'a> Measurer<'r, 'a> {
     }
 
     /// If it is, the pattern's steps hold for the slot too.
-    fn takes_as_twin(&mut self, slots: &dyn Slots, pattern: &Pattern, slot: usize, leg: Leg) -> bool {
+    fn takes_as_twin(
+        &mut self,
+        slots: &dyn Slots,
+        pattern: &Pattern,
+        slot: usize,
+        leg: Leg,
+    ) -> bool {
         let choosers = slots.choosers(pattern.slot).into_iter();
         let mut pairs: Vec<_> = choosers.zip(slots.choosers(slot)).collect();
         for values in self.arrays {
@@ -173,7 +179,8 @@ impl<'r, 'a> Measurer<'r, 'a> {
         let to = self.arrays[array].entering[leg.to];
         let probe = &self.reader.probe;
         let are_open = probe.value(from).is_none() && probe.value(to).is_none();
-        let (declared_from, declared_to) = (Bounds::of(probe.model, from), Bounds::of(probe.model, to));
+        let (declared_from, declared_to) =
+            (Bounds::of(probe.model, from), Bounds::of(probe.model, to));
         let [target_from, target_to] = [from, to].map(|var| Some(var).filter(|_| are_open));
 
         let (latest_from, rise) = self.search(array, from, Direction::Up, target_to);
@@ -213,7 +220,8 @@ impl<'r, 'a> Measurer<'r, 'a> {
             true => table.padding = Some(table.padding.map_or(found, |known| known.weaker(found))),
             false => table.add(leg.tail, leg.head, found, [at_tail, at_head]),
         }
-        let selects = |link: &&Link| link.kind == LinkKind::Selection && [from, to].contains(&link.to);
+        let selects =
+            |link: &&Link| link.kind == LinkKind::Selection && [from, to].contains(&link.to);
         let selections = self.reader.links.iter().filter(selects);
         (self.evidence.sources).extend(selections.map(|link| link.source as usize));
         self.note_evidence(Some(array));
@@ -232,9 +240,13 @@ impl<'r, 'a> Measurer<'r, 'a> {
         let target = target.filter(|&target| target != start);
         reader.explore(reach, start, direction, target, |var| is_value[var.index()]);
         let (limit, place) = reader.limit(reach, direction, target);
-        evidence.vars.push(reach.found[place].var);
+        let bounded = reach.found[place].var;
+        evidence.vars.push(bounded);
+        // A link that always holds is part of the leg if something beyond it depends on the leg.
+        let mut is_within = reader.probe.cause_of(bounded).is_some();
         for source in reach.path(place).map(|link| link.source as usize) {
-            match reader.probe.has_touched(source) {
+            is_within |= reader.probe.has_touched(source);
+            match is_within {
                 true => evidence.sources.push(source),
                 false => evidence.others.push(source),
             }
@@ -242,7 +254,9 @@ impl<'r, 'a> Measurer<'r, 'a> {
         let place = target.and_then(|target| reach.place_of(target));
         let place = place.filter(|_| direction == Direction::Up);
         let path = place.into_iter().flat_map(|place| reach.path(place));
-        evidence.sources.extend(path.map(|link| link.source as usize));
+        evidence
+            .sources
+            .extend(path.map(|link| link.source as usize));
         (limit, place.map(|place| reach.found[place].distance))
     }
 

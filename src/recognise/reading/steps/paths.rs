@@ -149,8 +149,8 @@ impl<'a> Reader<'a> {
             if Some(var) == target || self.probe.value(var).is_some() {
                 continue;
             }
-            let probed = (self.links.iter())
-                .filter(|link| var == if is_up { link.from } else { link.to });
+            let probed =
+                (self.links.iter()).filter(|link| var == if is_up { link.from } else { link.to });
             for link in probed.chain(standing.of(var)) {
                 let reached = Reached {
                     var: if is_up { link.to } else { link.from },

@@ -24,6 +24,15 @@ pub struct Sample {
 impl Sample {
     pub fn of(slots: &dyn Slots) -> Self {
         let most = (LEGS / slots.len().max(1)).clamp(LEAST_PER_SLOT, MOST_PER_SLOT);
+        Self::with_legs_per_slot(slots, most)
+    }
+
+    /// Enough for the arrays that cover all sites.
+    pub fn small(slots: &dyn Slots) -> Self {
+        Self::with_legs_per_slot(slots, LEAST_PER_SLOT)
+    }
+
+    fn with_legs_per_slot(slots: &dyn Slots, most: usize) -> Self {
         let mut sample = Self {
             legs: Vec::new(),
             entering: vec![Vec::new(); slots.sites()],
@@ -32,7 +41,11 @@ impl Sample {
         let mut choices = Vec::new();
         for slot in 0..slots.len() {
             // Its legs all join the same two sites.
-            let most = if slots.repeated_leg(slot).is_some() { most.min(2 * LEAST_PER_SLOT) } else { most };
+            let most = if slots.repeated_leg(slot).is_some() {
+                most.min(2 * LEAST_PER_SLOT)
+            } else {
+                most
+            };
             slots.list(slot, most, &mut choices);
             for choice in &choices {
                 if let Meaning::Leg(leg) = choice.meaning
@@ -53,7 +66,11 @@ impl Sample {
     }
 
     pub fn at(&self, site: usize, is_entering: bool) -> impl Iterator<Item = &Taken> {
-        let lists = if is_entering { &self.entering } else { &self.leaving };
+        let lists = if is_entering {
+            &self.entering
+        } else {
+            &self.leaving
+        };
         lists[site].iter().map(|&at| &self.legs[at as usize])
     }
 

@@ -79,7 +79,9 @@ impl StepTable {
     /// The tail, the head and the step of each leg between two places.
     pub fn legs(&self) -> impl Iterator<Item = (usize, usize, Step)> + '_ {
         let places = 0..self.places;
-        let pairs = places.clone().flat_map(move |a| places.clone().map(move |b| (a, b)));
+        let pairs = places
+            .clone()
+            .flat_map(move |a| places.clone().map(move |b| (a, b)));
         (pairs.filter(|(tail, head)| tail != head))
             .filter_map(|(tail, head)| Some((tail, head, self.at(tail, head)?)))
     }
@@ -90,7 +92,10 @@ impl StepTable {
         self.steps[at] = step.step;
         self.back_steps[at] = step.back_step;
         self.is_linked[at] = step.is_linked;
-        for (known, window) in [(&mut self.leaving[tail], from), (&mut self.entering[head], to)] {
+        for (known, window) in [
+            (&mut self.leaving[tail], from),
+            (&mut self.entering[head], to),
+        ] {
             *known = Some(known.map_or(window, |known| known.hull(window)));
         }
     }
@@ -102,12 +107,18 @@ impl StepTable {
             true => other * self.places + place,
             false => place * self.places + other,
         };
-        others.map(at).filter(|&at| self.steps[at] != NO_LEG).collect()
+        others
+            .map(at)
+            .filter(|&at| self.steps[at] != NO_LEG)
+            .collect()
     }
 
     /// Of the legs that enter the place, or leave it. It is no further from zero than a step may be.
     pub fn least_step(&self, place: usize, is_entering: bool) -> Option<i64> {
-        let steps = self.side(place, is_entering).into_iter().map(|at| self.steps[at]);
+        let steps = self
+            .side(place, is_entering)
+            .into_iter()
+            .map(|at| self.steps[at]);
         steps.min().map(|least| least.max(-MAX_STEP))
     }
 
@@ -118,7 +129,11 @@ impl StepTable {
             self.steps[at] = clamp_step(i128::from(self.steps[at]) + rise);
             self.back_steps[at] = clamp_step(i128::from(self.back_steps[at]) - rise);
         }
-        let windows = if is_entering { &mut self.entering } else { &mut self.leaving };
+        let windows = if is_entering {
+            &mut self.entering
+        } else {
+            &mut self.leaving
+        };
         if let Some(window) = &mut windows[place] {
             (window.min, window.max) = (window.min + amount, window.max + amount);
         }
@@ -126,7 +141,10 @@ impl StepTable {
 
     /// Whether it is a vehicle's number, or at least as many legs step forward as back.
     pub fn is_a_resource(&self) -> bool {
-        let votes = self.legs().filter(|leg| leg.2.is_linked).map(|leg| leg.2.step.signum());
+        let votes = self
+            .legs()
+            .filter(|leg| leg.2.is_linked)
+            .map(|leg| leg.2.step.signum());
         self.is_exact() || votes.sum::<i64>() >= 0
     }
 
@@ -170,7 +188,11 @@ impl StepTable {
     pub fn starts(&self) -> Vec<usize> {
         let (mut entering, mut leaving) = (vec![0; self.places], vec![0; self.places]);
         for (tail, head, step) in self.legs() {
-            let vote = if step.step < 0 && !step.is_linked { 1 } else { -1 };
+            let vote = if step.step < 0 && !step.is_linked {
+                1
+            } else {
+                -1
+            };
             entering[head] += vote;
             leaving[tail] += vote;
         }
@@ -178,6 +200,10 @@ impl StepTable {
             (0..self.places).filter(|&place| votes[place] > 0).collect()
         };
         let entered = mostly_falling(&entering);
-        if entered.is_empty() { mostly_falling(&leaving) } else { entered }
+        if entered.is_empty() {
+            mostly_falling(&leaving)
+        } else {
+            entered
+        }
     }
 }

@@ -70,7 +70,9 @@ impl<'a> Definitions<'a> {
         let (&(sign @ (1 | -1), var), None) = (unknown.next()?, unknown.next()) else {
             return None;
         };
-        let mut form = self.expand(index, linear).filter(|form| !form.known.is_empty())?;
+        let mut form = self
+            .expand(index, linear)
+            .filter(|form| !form.known.is_empty())?;
         let sign = -i128::from(sign);
         form.known.iter_mut().for_each(|term| term.0 *= sign);
         form.constant = sign * (form.constant - linear.rhs);
@@ -90,16 +92,22 @@ impl<'a> Definitions<'a> {
                 form.constant = form.constant.checked_add(weight * i128::from(value))?;
             } else if (self.is_known)(var) {
                 form.known.push((weight, var));
-            } else if let Some(inner) = definition.filter(|own| own.sources.last() != Some(&index)) {
+            } else if let Some(inner) = definition.filter(|own| own.sources.last() != Some(&index))
+            {
                 let scaled = inner.known.iter().map(|term| (weight * term.0, term.1));
                 form.known.extend(scaled);
-                form.constant = form.constant.checked_add(weight.checked_mul(inner.constant)?)?;
+                form.constant = form
+                    .constant
+                    .checked_add(weight.checked_mul(inner.constant)?)?;
                 form.sources.extend(&inner.sources);
             } else {
                 form.rest.push((own, var));
             }
         }
-        let fits = form.known.iter().all(|term| term.0.unsigned_abs() <= MAX_WEIGHT);
+        let fits = form
+            .known
+            .iter()
+            .all(|term| term.0.unsigned_abs() <= MAX_WEIGHT);
         (fits && form.constant.unsigned_abs() <= MAX_WEIGHT << 32).then_some(form)
     }
 }

@@ -108,7 +108,9 @@ impl<'s> Effects<'s> {
         for (var, owned) in &probed.owned {
             match self.owners.get_mut(var) {
                 Some(known) if known.effect.is_decided => {}
-                Some(known) if !owned.effect.is_decided && known.effect.share >= owned.effect.share => {
+                Some(known)
+                    if !owned.effect.is_decided && known.effect.share >= owned.effect.share =>
+                {
                     known.is_disputed |= known.effect.share == owned.effect.share;
                 }
                 _ => drop(self.owners.insert(*var, owned.clone())),
@@ -175,16 +177,26 @@ fn probe_slot(
             if record.exceptions.last().is_none_or(|last| last.0 != at) {
                 record.exceptions.push((at, probe.bounds(var)));
             }
-            // The branches of an `if` show in the first few choices, or at the depot, which is last.
-            if is_pattern || record.exceptions.len() <= 2 || at as usize + 1 == choices.len() {
+            let is_new = |cause: usize| !record.sources.contains(&cause);
+            if is_pattern || probe.cause_of(var).is_some_and(is_new) {
                 explain(probe, Some(var), &mut record.sources);
             }
         }
     }
-    let possible = is_possible.iter().filter(|&&is_possible| is_possible).count();
-    let own_vars = choices.first().into_iter().flat_map(|choice| choice.assumption.own);
-    let flags = own_vars.flatten().flat_map(|(var, _)| probe.lazy_flags(var));
-    let missed: HashMap<VarId, i64> = flags.map(|flag| (flag.var, (!flag.positive).into())).collect();
+    let possible = is_possible
+        .iter()
+        .filter(|&&is_possible| is_possible)
+        .count();
+    let own_vars = choices
+        .first()
+        .into_iter()
+        .flat_map(|choice| choice.assumption.own);
+    let flags = own_vars
+        .flatten()
+        .flat_map(|(var, _)| probe.lazy_flags(var));
+    let missed: HashMap<VarId, i64> = flags
+        .map(|flag| (flag.var, (!flag.positive).into()))
+        .collect();
     let mut owned = Vec::new();
     for (var, record) in records.into_iter().filter(|(_, own)| own.own_changes > 0) {
         let usual = match missed.get(&var) {
@@ -202,7 +214,10 @@ fn probe_slot(
                 && record.exceptions.iter().all(|own| is_fixed(own.1)),
             exceptions: record.exceptions,
         };
-        if effect.is_decided || effect.share >= 0.5 || probe.usage.of_var(var).len() <= FEW_CONSTRAINTS {
+        if effect.is_decided
+            || effect.share >= 0.5
+            || probe.usage.of_var(var).len() <= FEW_CONSTRAINTS
+        {
             relied_on.extend(&record.sources);
             let own = Owned {
                 slot,

@@ -31,7 +31,10 @@ impl Floor {
         let mut by_slot: BTreeMap<usize, Terms> = BTreeMap::new();
         for &(weight, var) in terms {
             if let Some(owned) = family.owner(var) {
-                by_slot.entry(owned.slot).or_default().push((sign * weight, &owned.effect));
+                by_slot
+                    .entry(owned.slot)
+                    .or_default()
+                    .push((sign * weight, &owned.effect));
             }
         }
         let mut floor = Self {
@@ -41,7 +44,10 @@ impl Floor {
         };
         // The slots with terms come first, since they show which layers are involved.
         let others = (0..slots.len()).filter(|slot| !by_slot.contains_key(slot));
-        let in_order = by_slot.keys().copied().chain(others.filter(|_| !by_slot.is_empty()));
+        let in_order = by_slot
+            .keys()
+            .copied()
+            .chain(others.filter(|_| !by_slot.is_empty()));
         let (mut choices, mut idle_amounts) = (Vec::new(), HashMap::new());
         let mut zeros = Vec::new();
         for slot in in_order {
@@ -59,7 +65,8 @@ impl Floor {
             }
             slots.list(slot, usize::MAX, &mut choices);
             let amounts = amounts(terms, choices.len())?;
-            let possible = || (choices.iter().zip(&amounts).zip(&**is_possible)).filter(|own| *own.1);
+            let possible =
+                || (choices.iter().zip(&amounts).zip(&**is_possible)).filter(|own| *own.1);
             let idle = possible().filter(|((choice, _), _)| is_idle(choice));
             let idle = idle.map(|((_, &amount), _)| amount).min().unwrap_or(0);
             floor.constant = floor.constant.checked_add(idle)?;
@@ -93,7 +100,11 @@ impl Floor {
         }
         if let Some(known) = amounts.get_mut(at) {
             // Only one slot says who visits a place.
-            *known = if len == places { amount } else { amount.min(*known) };
+            *known = if len == places {
+                amount
+            } else {
+                amount.min(*known)
+            };
         }
     }
 
@@ -111,7 +122,11 @@ impl Floor {
     /// What several families add up to in each layer. A family with one layer counts in all. `None`
     /// if an amount is too large.
     pub fn by_layer(floors: &[Self], places: usize) -> Option<Vec<Option<ArcValues>>> {
-        let layers = floors.iter().map(|floor| floor.by_leg.len()).max().unwrap_or(1);
+        let layers = floors
+            .iter()
+            .map(|floor| floor.by_leg.len())
+            .max()
+            .unwrap_or(1);
         let added = |lists: Vec<&Vec<i64>>| {
             let mut sum: Vec<i64> = Vec::new();
             for list in lists.into_iter().filter(|list| !list.is_empty()) {
@@ -124,12 +139,21 @@ impl Floor {
         };
         let in_layer = |layer: usize| {
             let own = |lists: &[Vec<i64>]| layer.min(lists.len() - 1);
-            let by_visit = added(floors.iter().map(|f| &f.by_visit[own(&f.by_visit)]).collect())?;
+            let by_visit = added(
+                floors
+                    .iter()
+                    .map(|f| &f.by_visit[own(&f.by_visit)])
+                    .collect(),
+            )?;
             let mut by_leg = added(floors.iter().map(|f| &f.by_leg[own(&f.by_leg)]).collect())?;
             if by_leg.is_empty() {
                 return Some((!by_visit.is_empty()).then(|| ArcValues::by_tail(by_visit.into())));
             }
-            for (at, amount) in by_leg.iter_mut().enumerate().filter(|_| !by_visit.is_empty()) {
+            for (at, amount) in by_leg
+                .iter_mut()
+                .enumerate()
+                .filter(|_| !by_visit.is_empty())
+            {
                 *amount = add(*amount, by_visit[at / places])?;
             }
             Some(Some(ArcValues::dense(places, by_leg.into())))
@@ -151,7 +175,9 @@ fn is_idle(choice: &Choice) -> bool {
 
 /// By choice: the least that the terms add up to.
 fn amounts(terms: &[(i128, &Rc<Effect>)], choices: usize) -> Option<Vec<i128>> {
-    let mut usual = terms.iter().map(|(weight, effect)| effect.usual.least(*weight));
+    let mut usual = terms
+        .iter()
+        .map(|(weight, effect)| effect.usual.least(*weight));
     let mut amounts = vec![usual.try_fold(0, i128::checked_add)?; choices];
     for &(weight, effect) in terms {
         for &(at, bounds) in &effect.exceptions {

@@ -49,7 +49,8 @@ pub fn wanted_variables(
     is_candidate: &dyn Fn(usize) -> bool,
 ) -> Vec<bool> {
     let model = probe.model;
-    let linears = || (0..model.constraints.len()).filter_map(|at| Some((at, bounding_linear(model, at)?)));
+    let linears =
+        || (0..model.constraints.len()).filter_map(|at| Some((at, bounding_linear(model, at)?)));
     let mut is_wanted = vec![false; model.variables.len()];
     let mut pending = Vec::new();
     for (index, linear) in linears() {
@@ -62,11 +63,16 @@ pub fn wanted_variables(
             continue;
         }
         // A term may itself be a sum.
-        let equations = probe.usage.of_var(var).filter_map(|index| bounding_linear(model, index));
+        let equations = probe
+            .usage
+            .of_var(var)
+            .filter_map(|index| bounding_linear(model, index));
         for linear in equations.filter(|linear| linear.relation == Relation::Eq) {
             let vars = linear.terms.iter().map(|term| term.1);
             if vars.clone().any(|other| !is_wanted[other.index()]) {
-                pending.extend(vars.filter(|&own| linear.terms.len() > SHORT || probe.is_chooser(own)));
+                pending.extend(
+                    vars.filter(|&own| linear.terms.len() > SHORT || probe.is_chooser(own)),
+                );
             }
         }
     }
@@ -80,7 +86,11 @@ pub fn read_sums(
     is_candidate: &dyn Fn(usize) -> bool,
 ) -> Sums {
     let is_known = |var: VarId| families.iter().any(|family| family.owner(var).is_some());
-    let layers = families.iter().map(|family| family.slots.layers()).max().unwrap_or(1);
+    let layers = families
+        .iter()
+        .map(|family| family.slots.layers())
+        .max()
+        .unwrap_or(1);
     let mut reader = SumReader {
         model,
         minimised: Minimised::of(model, usage),
@@ -106,7 +116,8 @@ pub fn read_sums(
         reader.read(index, None);
     }
     for &(var, index) in defined.iter().rev().filter(|own| Some(own.0) != objective) {
-        let is_unread = |other: usize| other != index && is_candidate(other) && !reader.read.contains(&other);
+        let is_unread =
+            |other: usize| other != index && is_candidate(other) && !reader.read.contains(&other);
         if !is_candidate(index) {
             continue;
         } else if usage.of_var(var).any(is_unread) {
@@ -162,8 +173,15 @@ impl SumReader<'_> {
     /// Of the variable `bounded`, only the domain matters. Says whether it found a sum.
     fn read(&mut self, index: usize, bounded: Option<VarId>) -> bool {
         let has_room = self.sums.found.len() < MAX_SUMS + MAX_SUMS_PER_LAYER * self.layers;
-        let found = has_room.then(|| self.sums_of(index)).flatten().unwrap_or_default();
-        if !found.is_empty() && found.iter().all(|sum| sum.is_exact && has_one_or_all_layers(sum)) {
+        let found = has_room
+            .then(|| self.sums_of(index))
+            .flatten()
+            .unwrap_or_default();
+        if !found.is_empty()
+            && found
+                .iter()
+                .all(|sum| sum.is_exact && has_one_or_all_layers(sum))
+        {
             self.read.insert(index);
         }
         let has_any = !found.is_empty();
@@ -201,10 +219,13 @@ impl SumReader<'_> {
             sums.extend(above.and_then(|above| self.sum(index, &form, &above, -1, is_exact)));
             // Of an equation, the side with the costs or the loads says most.
             let mut signs = [1, -1].into_iter();
-            sums.retain(|sum| (is_pushed(signs.next().unwrap_or(1)) && !is_exact) || total(sum) > 0);
+            sums.retain(|sum| {
+                (is_pushed(signs.next().unwrap_or(1)) && !is_exact) || total(sum) > 0
+            });
             if is_exact {
                 sums.truncate(1);
-                sums.iter_mut().for_each(|sum| sum.rest.relation = Relation::Eq);
+                sums.iter_mut()
+                    .for_each(|sum| sum.rest.relation = Relation::Eq);
             }
         }
         Some(sums)
@@ -238,7 +259,7 @@ impl SumReader<'_> {
         let owners = (form.known.iter())
             .filter_map(|term| self.families.iter().find_map(|family| family.owner(term.1)));
         let mut sources: Vec<usize> = owners.flat_map(|owned| owned.sources.clone()).collect();
-        sources.push(index);
+        sources.extend(form.sources.iter().chain([&index]));
         // The engine adds up a linear constraint in 128 bits.
         (rhs.unsigned_abs() <= 1 << 100).then_some(RouteSum {
             by_layer: Floor::by_layer(floors, self.families[0].slots.places())?,
@@ -256,11 +277,14 @@ impl SumReader<'_> {
         let mut seen = HashSet::new();
         for &(_, var) in &form.known {
             let mut families = self.families.iter().enumerate();
-            let Some((at, owned)) = families.find_map(|(at, own)| Some((at, own.owner(var)?))) else {
+            let Some((at, owned)) = families.find_map(|(at, own)| Some((at, own.owner(var)?)))
+            else {
                 continue;
             };
             if seen.insert((at, owned.slot)) {
-                self.families[at].slots.list(owned.slot, 4 * least, &mut choices);
+                self.families[at]
+                    .slots
+                    .list(owned.slot, 4 * least, &mut choices);
             }
             for choice in choices.drain(..) {
                 let (tail, head) = match choice.meaning {
@@ -272,7 +296,8 @@ impl SumReader<'_> {
                 heads.insert(head);
             }
             let is_long = seen.len() >= least;
-            let is_objective = is_pushed && form.rest.len() == 1 && self.is_objective(form.rest[0].1);
+            let is_objective =
+                is_pushed && form.rest.len() == 1 && self.is_objective(form.rest[0].1);
             if is_long && (is_objective || tails.len().min(heads.len()) >= least) {
                 return true;
             }
@@ -281,7 +306,9 @@ impl SumReader<'_> {
     }
 
     fn is_objective(&self, var: VarId) -> bool {
-        self.model.objective.is_some_and(|objective| objective.var == var)
+        self.model
+            .objective
+            .is_some_and(|objective| objective.var == var)
     }
 }
 
@@ -294,7 +321,10 @@ fn has_one_or_all_layers(sum: &RouteSum) -> bool {
 fn total(sum: &RouteSum) -> i128 {
     let of_layer = |values: &ArcValues| -> i128 {
         let amounts = (0..values.len()).flat_map(|tail| values.leaving(tail));
-        amounts.filter(|&amount| amount != IMPOSSIBLE).map(i128::from).sum()
+        amounts
+            .filter(|&amount| amount != IMPOSSIBLE)
+            .map(i128::from)
+            .sum()
     };
     sum.by_layer.iter().flatten().map(of_layer).sum()
 }
