@@ -3,6 +3,10 @@ predicate wcircuit_element2d(
   var int: row, var int: column, set of int: rows, set of int: columns, array[int] of var int: cells, var int: result
 );
 
+predicate wcircuit_float_element2d(
+  var int: row, var int: column, set of int: rows, set of int: columns, array[int] of var float: cells, var float: result
+);
+
 predicate array_var_int_element2d_nonshifted(var int: idx1, var int: idx2, array[int, int] of var int: xs, var int: y) =
   wcircuit_element2d(idx1, idx2, index_set_1of2(xs), index_set_2of2(xs), array1d(xs), y);
 
@@ -15,7 +19,7 @@ predicate array_var_bool_element2d_nonshifted(
 
 predicate array_var_float_element2d_nonshifted(
   var int: idx1, var int: idx2, array[int, int] of var float: xs, var float: y
-) = array_var_float_element(wcircuit_cell(idx1, idx2, index_set_1of2(xs), index_set_2of2(xs)), array1d(xs), y);
+) = wcircuit_float_element2d(idx1, idx2, index_set_1of2(xs), index_set_2of2(xs), array1d(xs), y);
 
 predicate array_var_set_element2d_nonshifted(
   var int: idx1, var int: idx2, array[int, int] of var set of int: xs, var set of int: y

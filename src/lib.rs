@@ -8,6 +8,7 @@ mod draw;
 mod engine;
 mod files;
 mod flatzinc;
+mod floats;
 mod graph;
 mod heuristics;
 mod lp;

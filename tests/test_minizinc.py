@@ -83,11 +83,6 @@ def test_an_unknown_annotation_gets_one_warning():
     assert len(solutions(done)) == done.stderr.count("guess") == 1
 
 
-def test_floats_are_refused():
-    done = minizinc(write("model.mzn", "var 0.0..1.0: x; constraint x * x > 0.5;"), code=1)
-    assert "float" in done.stderr.lower() and "not supported" in done.stderr
-
-
 @pytest.mark.parametrize("branching", ["arc_tree", "arc_max_density", "arc_enforce_sparse"])
 def test_circuit_search_stands_in_a_sequence(branching):
     search = f"solve :: seq_search([circuit_search(succ, {branching}), int_search([total], smallest, indomain_min)])"

@@ -7,12 +7,14 @@ use anyhow::{Context, Result, anyhow, ensure};
 
 use crate::files::{self, Format, Routing};
 use crate::flatzinc;
+use crate::floats::Floats;
 use crate::model::{Diagnostic, Model};
 
 const MAX_FILE_BYTES: u64 = 2 << 30;
 
 pub struct Input {
     pub model: Model,
+    pub floats: Option<Floats>,
     /// Absent for FlatZinc.
     pub routing: Option<Routing>,
 }
@@ -82,6 +84,7 @@ pub fn read_input(path: &Path, vehicles: Option<usize>) -> Result<Input> {
         let routing = routing_from(format, path, &bytes, vehicles)?;
         return Ok(Input {
             model: routing.to_model(),
+            floats: None,
             routing: Some(routing),
         });
     }
@@ -91,6 +94,7 @@ pub fn read_input(path: &Path, vehicles: Option<usize>) -> Result<Input> {
     warn(path, &parsed.warnings);
     Ok(Input {
         model: parsed.model,
+        floats: parsed.floats,
         routing: None,
     })
 }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::{Account, COLOURS, show_cost};
+use super::{Account, COLOURS};
 use crate::files::Routing;
 
 // The edges of the frame. The labels and the legend lie outside it.
@@ -66,7 +66,7 @@ impl Frame {
     }
 
     /// A line across the frame, with its cost at the left.
-    fn cost_label(&self, division: u32, routing: Option<&Routing>) -> String {
+    fn cost_label(&self, division: u32, account: &Account, routing: Option<&Routing>) -> String {
         let above_low = (self.high - self.low) * f64::from(division) / f64::from(DIVISIONS);
         let cost = (self.low + above_low).round();
         let y = self.y(cost);
@@ -75,7 +75,7 @@ impl Frame {
              <text x=\"{}\" y=\"{:.1}\" text-anchor=\"end\">{}</text>",
             LEFT - 8.0,
             y + 4.0,
-            show_cost(routing, cost as i64)
+            account.show_cost(routing, cost as i64)
         )
     }
 
@@ -131,7 +131,7 @@ pub fn chart(account: &Account, routing: Option<&Routing>) -> Option<String> {
     let frame = Frame::around(account)?;
     let mut parts = String::new();
     for division in 0..=DIVISIONS {
-        parts += &frame.cost_label(division, routing);
+        parts += &frame.cost_label(division, account, routing);
         parts += &frame.time_label(division);
     }
     parts += &frame.series(0, "best solution", &account.incumbents);

@@ -1,6 +1,6 @@
 //! The nodes of a circuit in the plane, with tours or other links between them.
 
-use super::{Account, COLOURS, escaped, layout, show_cost};
+use super::{Account, COLOURS, escaped, layout};
 use crate::files::Routing;
 use crate::routing::RoutedCircuit;
 
@@ -228,7 +228,7 @@ pub fn plot(account: &Account, routing: Option<&Routing>) -> Option<String> {
     let map = Map::new(account.circuits.first()?, routing);
     let Account { title, status, .. } = account;
     let caption = match account.incumbents.last() {
-        Some(&(_, cost)) => format!("{title}: {}, {status}", show_cost(routing, cost)),
+        Some(&(_, cost)) => format!("{title}: {}, {status}", account.show_cost(routing, cost)),
         None => format!("{title}: {status}"),
     };
     let tours = account.best.as_ref().map(|values| map.tours(values));

@@ -8,6 +8,7 @@ mod page;
 use std::time::Duration;
 
 use crate::files::Routing;
+use crate::floats::ObjectiveUnits;
 use crate::routing::RoutedCircuit;
 use crate::search::{Part, RootView, Statistics};
 
@@ -30,6 +31,8 @@ pub struct Account {
     pub root: Option<RootView>,
     /// A value for each variable of the model.
     pub best: Option<Vec<i64>>,
+    /// Present if the objective is a float, which the incumbents and bounds then stand for.
+    pub units: Option<ObjectiveUnits>,
     pub incumbents: Vec<(Duration, i64)>,
     pub bounds: Vec<(Duration, i64)>,
     pub elapsed: Duration,
@@ -46,10 +49,14 @@ impl Account {
         parts.sort_by_key(|part| std::cmp::Reverse(part.time));
         parts
     }
-}
 
-pub fn show_cost(routing: Option<&Routing>, cost: i64) -> String {
-    routing.map_or_else(|| cost.to_string(), |routing| routing.show_cost(cost))
+    pub fn show_cost(&self, routing: Option<&Routing>, cost: i64) -> String {
+        match (routing, self.units) {
+            (Some(routing), _) => routing.show_cost(cost),
+            (None, Some(units)) => units.value(cost).to_string(),
+            (None, None) => cost.to_string(),
+        }
+    }
 }
 
 /// Text from the user's files stays text. Control characters are not allowed in XML at all.

@@ -3,7 +3,7 @@
 
 use super::chart::chart;
 use super::map::{Map, Pen, plot};
-use super::{Account, COLOURS, escaped, show_cost};
+use super::{Account, COLOURS, escaped};
 use crate::files::Routing;
 use crate::search::{Part, RootView};
 
@@ -85,7 +85,7 @@ fn figure(svg: &str) -> String {
 
 fn summary(account: &Account, routing: Option<&Routing>) -> String {
     let objective = match account.incumbents.last() {
-        Some(&(_, cost)) => format!("Objective {}, ", show_cost(routing, cost)),
+        Some(&(_, cost)) => format!("Objective {}, ", account.show_cost(routing, cost)),
         None => String::new(),
     };
     let status = escaped(&account.status);

@@ -1,7 +1,8 @@
 //! The meaning of search and propagation annotations.
 
-use super::arguments::Scope;
+use super::arguments::{Scope, Value};
 use super::syntax::Expr;
+use crate::floats::Floats;
 use crate::model::{Branching, Consistency, Phase, Reconstruct, Restarts, ValueChoice, VarChoice};
 
 pub fn consistency(annotations: &[Expr]) -> Consistency {
@@ -18,9 +19,14 @@ pub fn consistency(annotations: &[Expr]) -> Consistency {
 }
 
 /// Stores the solve item's annotations in the model, and returns each unknown name once.
-pub fn read_search(scope: &mut Scope, annotations: &[Expr]) -> Result<Vec<String>, String> {
+pub fn read_search(
+    scope: &mut Scope,
+    floats: Option<&Floats>,
+    annotations: &[Expr],
+) -> Result<Vec<String>, String> {
     let mut reader = Reader {
         scope,
+        floats,
         unknown: Vec::new(),
     };
     annotations
@@ -31,6 +37,7 @@ pub fn read_search(scope: &mut Scope, annotations: &[Expr]) -> Result<Vec<String
 
 struct Reader<'s, 'a> {
     scope: &'s mut Scope<'a>,
+    floats: Option<&'s Floats>,
     unknown: Vec<String>,
 }
 
@@ -93,6 +100,13 @@ impl Reader<'_, '_> {
                 strategy.iter().for_each(|name| self.check_strategy(name));
                 self.scope.model.annotations.phases.push(phase);
             }
+            ("float_search", [vars, _precision, var_choice, value_choice, strategy @ ..]) => {
+                self.float_search(vars, parts(var_choice).0, parts(value_choice).0)?;
+                strategy.iter().for_each(|name| self.check_strategy(name));
+            }
+            // These only give hints, and the integers decide the floats.
+            ("warm_start" | "relax_and_reconstruct", [vars, ..])
+                if self.scope.value(vars)?.has_floats() => {}
             (
                 "wcircuit_set_search",
                 [flags, members, sizes, var_choice, value_choice, strategy],
@@ -149,6 +163,35 @@ impl Reader<'_, '_> {
             }
             (name, _) => self.ignore(name),
         }
+        Ok(())
+    }
+
+    /// Halves the domains of the twins, because trying one grid point after another would not end.
+    fn float_search(
+        &mut self,
+        vars: &Expr,
+        var_choice: &str,
+        value_choice: &str,
+    ) -> Result<(), String> {
+        let twin = |value: &Value| match value {
+            Value::FloatVar(var) => self.floats?.twin(*var),
+            _ => None,
+        };
+        let vars = match self.scope.value(vars)? {
+            Value::Array(values) => values.iter().filter_map(twin).collect(),
+            single => Vec::from_iter(twin(&single)),
+        };
+        let phase = Phase::Vars {
+            vars,
+            var_choice: self.var_choice(var_choice),
+            value_choice: match self.value_choice(value_choice) {
+                ValueChoice::Max | ValueChoice::ReverseSplit | ValueChoice::ExcludeMin => {
+                    ValueChoice::ReverseSplit
+                }
+                _ => ValueChoice::Split,
+            },
+        };
+        self.scope.model.annotations.phases.push(phase);
         Ok(())
     }
 

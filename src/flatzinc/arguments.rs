@@ -6,7 +6,8 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use super::syntax::{Expr, FLOATS_UNSUPPORTED, infinite_value};
+use super::syntax::{Expr, infinite_value, int_as_float};
+use crate::floats::{FloatId, FloatModel, Table};
 use crate::model::{Cells, IntSet, Model, VarId};
 
 #[derive(Clone, Debug)]
@@ -16,7 +17,9 @@ pub enum Value {
     Float(f64),
     Set(IntSet),
     Var(VarId),
+    FloatVar(FloatId),
     Ints(Arc<[i64]>),
+    Floats(Arc<Table>),
     Array(Rc<[Value]>),
     Opaque,
 }
@@ -25,6 +28,7 @@ impl Value {
     pub fn len(&self) -> Option<usize> {
         match self {
             Self::Ints(values) => Some(values.len()),
+            Self::Floats(table) => Some(table.values.len()),
             Self::Array(values) => Some(values.len()),
             _ => None,
         }
@@ -34,9 +38,11 @@ impl Value {
         let found = match self {
             Self::Int(_) => "an integer",
             Self::Bool(_) => "a Boolean",
-            Self::Float(_) => return Err(FLOATS_UNSUPPORTED.into()),
+            Self::Float(_) => "a float",
+            Self::FloatVar(_) => "a float variable",
             Self::Set(_) => "a set",
             Self::Var(_) => "a variable",
+            Self::Floats(_) => "an array of floats",
             Self::Ints(_) | Self::Array(_) => "an array",
             Self::Opaque => "something else",
         };
@@ -50,12 +56,33 @@ impl Value {
             other => other.mismatch("an integer"),
         }
     }
+
+    fn float(&self) -> Result<f64, String> {
+        match self {
+            Self::Float(value) => Ok(*value),
+            Self::Int(value) => Ok(int_as_float(*value)),
+            other => other.mismatch("a float"),
+        }
+    }
+
+    /// Whether it is a float or an array with any.
+    pub fn has_floats(&self) -> bool {
+        match self {
+            Self::Array(values) => values.iter().any(Self::has_floats),
+            _ => matches!(self, Self::Float(_) | Self::FloatVar(_) | Self::Floats(_)),
+        }
+    }
+}
+
+fn is_number(expr: &Expr) -> bool {
+    matches!(expr, Expr::Float(_) | Expr::Int(_))
 }
 
 /// The model under construction, and the names declared so far.
 #[derive(Default)]
 pub struct Scope<'a> {
     pub model: Model,
+    pub floats: FloatModel,
     names: HashMap<Cow<'a, str>, Value>,
 }
 
@@ -81,13 +108,20 @@ impl<'a> Scope<'a> {
             Expr::Ints(values) => Value::Ints(values.clone()),
             Expr::Name(name) => self.named(name)?,
             Expr::Element { array, index } => self.element_at(array, index)?,
+            Expr::Array(items)
+                if matches!(items[..], [Expr::Float(_), ..]) && items.iter().all(is_number) =>
+            {
+                Value::Floats(Table::new(
+                    items.iter().filter_map(Expr::as_float).collect(),
+                ))
+            }
             Expr::Array(items) => Value::Array(
                 items
                     .iter()
                     .map(|item| self.element(item))
                     .collect::<Result<_, _>>()?,
             ),
-            Expr::Opaque | Expr::Call(..) => Value::Opaque,
+            Expr::Opaque | Expr::FloatSet(_) | Expr::Call(..) => Value::Opaque,
         })
     }
 
@@ -113,6 +147,7 @@ impl<'a> Scope<'a> {
         };
         match array {
             Value::Ints(values) => Ok(Value::Int(values[position(values.len())?])),
+            Value::Floats(table) => Ok(Value::Float(table.values[position(table.values.len())?])),
             Value::Array(values) => Ok(values[position(values.len())?].clone()),
             _ => Err(format!("`{name}` has an index, but is not an array")),
         }
@@ -146,10 +181,47 @@ impl<'a> Scope<'a> {
     }
 
     pub fn float(&self, expr: &Expr) -> Result<f64, String> {
-        match self.value(expr)? {
-            Value::Float(value) => Ok(value),
-            other => other.int().map(|value| value as f64),
+        self.value(expr)?.float()
+    }
+
+    pub fn table(&self, expr: &Expr) -> Result<Arc<Table>, String> {
+        let values = match self.value(expr)? {
+            Value::Floats(table) => return Ok(table),
+            Value::Ints(values) => values.iter().copied().map(int_as_float).collect(),
+            Value::Array(values) => values.iter().map(Value::float).collect::<Result<_, _>>()?,
+            other => return other.mismatch("an array of floats"),
+        };
+        Ok(Table::new(values))
+    }
+
+    fn float_var_of(&mut self, value: &Value) -> Result<FloatId, String> {
+        match value {
+            Value::FloatVar(var) => Ok(*var),
+            Value::Var(_) => Err("expected a float, found an integer variable".into()),
+            _ if value.float()?.is_finite() => Ok(self.floats.constant(value.float()?)),
+            _ => Err("expected a finite float".into()),
         }
+    }
+
+    pub fn float_var(&mut self, expr: &Expr) -> Result<FloatId, String> {
+        self.float_var_of(&self.value(expr)?)
+    }
+
+    pub fn float_vars(&mut self, expr: &Expr) -> Result<Vec<FloatId>, String> {
+        let values = match self.value(expr)? {
+            Value::Array(values) => values,
+            _ => self
+                .table(expr)?
+                .values
+                .iter()
+                .copied()
+                .map(Value::Float)
+                .collect(),
+        };
+        values
+            .iter()
+            .map(|value| self.float_var_of(value))
+            .collect()
     }
 
     pub fn ints(&self, expr: &Expr) -> Result<Arc<[i64]>, String> {

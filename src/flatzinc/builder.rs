@@ -4,10 +4,9 @@ use std::borrow::Cow;
 
 use super::arguments::{Scope, Value};
 use super::syntax::{Expr, VarType};
-use super::{Diagnostic, Parsed, annotations, builtins};
-use crate::model::{
-    Condition, Constraint, IntSet, Linear, Objective, Output, Relation, VarId, Variable,
-};
+use super::{Diagnostic, Parsed, annotations, builtins, floats};
+use crate::floats::{Comparison, FloatObjective, FloatVariable, Floats, Interval, Row};
+use crate::model::{Condition, Constraint, IntSet, Linear, Objective, Output, Relation, Variable};
 
 /// An array declared without its elements costs a file nothing, so its length needs a limit of its
 /// own.
@@ -18,20 +17,37 @@ pub struct Builder<'a> {
     /// Where the current item starts.
     pub line: usize,
     scope: Scope<'a>,
+    /// From the solve item on, if the model has any.
+    floats: Option<Floats>,
     warnings: Vec<Diagnostic>,
 }
 
 impl<'a> Builder<'a> {
-    fn fresh(&mut self, var_type: &VarType, introduced: bool) -> VarId {
+    pub fn fault(&self, message: String) -> Diagnostic {
+        let line = self.line;
+        Diagnostic { line, message }
+    }
+
+    fn fresh(&mut self, name: &str, var_type: &VarType, introduced: bool) -> Value {
         let (domain, is_bool) = match var_type {
             VarType::Bool(domain) => (domain.intersect(&IntSet::range(0, 1)), true),
             VarType::Int(domain) => (domain.clone(), false),
+            VarType::Float(ranges) => {
+                let var = self.scope.floats.add_variable(FloatVariable {
+                    name: name.into(),
+                    line: self.line,
+                    domain: Interval::ALL,
+                    introduced,
+                });
+                floats::restrict(&mut self.scope, var, ranges);
+                return Value::FloatVar(var);
+            }
         };
-        self.scope.model.add_variable(Variable {
+        Value::Var(self.scope.model.add_variable(Variable {
             domain,
             is_bool,
             introduced,
-        })
+        }))
     }
 
     pub fn variable(
@@ -41,15 +57,22 @@ impl<'a> Builder<'a> {
         introduced: bool,
         value: Option<&Expr>,
     ) -> Result<(), String> {
-        let var = self.fresh(var_type, introduced);
-        if let Some(value) = value {
-            let terms = vec![(1, var), (-1, self.scope.var(value)?)];
-            self.scope
-                .model
-                .constraints
-                .push(Constraint::Linear(Linear::new(terms, Relation::Eq, 0)));
+        let fresh = self.fresh(&name, var_type, introduced);
+        match (&fresh, value) {
+            (&Value::Var(var), Some(value)) => {
+                let terms = vec![(1, var), (-1, self.scope.var(value)?)];
+                self.scope
+                    .model
+                    .constraints
+                    .push(Constraint::Linear(Linear::new(terms, Relation::Eq, 0)));
+            }
+            (&Value::FloatVar(var), Some(value)) => {
+                let row = Row::between(var, Comparison::Eq, self.scope.float_var(value)?);
+                self.scope.floats.add_row(row);
+            }
+            _ => {}
         }
-        self.scope.declare(name, Value::Var(var))
+        self.scope.declare(name, fresh)
     }
 
     pub fn fresh_array(
@@ -62,7 +85,7 @@ impl<'a> Builder<'a> {
             return Err(format!("`{name}` has more than {MAX_FRESH_ARRAY} elements"));
         }
         let vars = (0..length)
-            .map(|_| Value::Var(self.fresh(var_type, false)))
+            .map(|_| self.fresh(&name, var_type, false))
             .collect();
         self.scope.declare(name, Value::Array(vars))
     }
@@ -100,6 +123,16 @@ impl<'a> Builder<'a> {
                 });
             }
         }
+        if let Some(VarType::Float(ranges)) = var_type
+            && ranges[..] != [Interval::ALL]
+        {
+            for var in self.scope.float_vars(expr)? {
+                floats::restrict(&mut self.scope, var, ranges);
+            }
+        }
+        if !self.scope.floats.is_empty() {
+            floats::name_elements(&mut self.scope, &name, &value);
+        }
         self.scope.declare(name, value)
     }
 
@@ -110,21 +143,25 @@ impl<'a> Builder<'a> {
         is_bool: bool,
     ) -> Result<(), String> {
         let expr = Expr::Name(name.into());
-        let vars = if dimensions.is_some() {
-            self.scope.vars(&expr)?
-        } else {
-            vec![self.scope.var(&expr)?]
+        let value = self.scope.value(&expr)?;
+        let vars = match (value.has_floats(), dimensions.is_some()) {
+            (true, is_array) => {
+                floats::add_output(&mut self.scope, &expr, is_array)?;
+                Vec::new()
+            }
+            (false, true) => self.scope.vars(&expr)?,
+            (false, false) => vec![self.scope.var(&expr)?],
         };
+        let elements = value.len().unwrap_or(1);
         let cells = dimensions
             .iter()
             .flatten()
             .fold(1u64, |cells, &(min, max)| {
                 cells.saturating_mul(IntSet::range(min, max).len())
             });
-        if cells != vars.len() as u64 {
+        if cells != elements as u64 {
             return Err(format!(
-                "the output dimensions of `{name}` do not match its {} elements",
-                vars.len()
+                "the output dimensions of `{name}` do not match its {elements} elements"
             ));
         }
         self.scope.model.outputs.push(Output {
@@ -159,6 +196,9 @@ impl<'a> Builder<'a> {
         annotations: &[Expr],
     ) -> Result<(), String> {
         self.check_annotations(annotations)?;
+        if floats::is_float_builtin(name) {
+            return floats::translate(&mut self.scope, name, arguments);
+        }
         let constraint = builtins::translate(
             &mut self.scope,
             name,
@@ -178,6 +218,13 @@ impl<'a> Builder<'a> {
         self.check_annotations(annotations)?;
         self.scope.model.objective = match (method, objective) {
             ("satisfy", None) => None,
+            ("minimize" | "maximize", Some(expr)) if self.scope.value(expr)?.has_floats() => {
+                self.scope.floats.objective = Some(FloatObjective {
+                    var: self.scope.float_var(expr)?,
+                    maximize: method == "maximize",
+                });
+                None
+            }
             ("minimize" | "maximize", Some(expr)) => Some(Objective {
                 var: self.scope.var(expr)?,
                 maximize: method == "maximize",
@@ -188,7 +235,8 @@ impl<'a> Builder<'a> {
                 );
             }
         };
-        for name in annotations::read_search(&mut self.scope, annotations)? {
+        self.lower_floats()?;
+        for name in annotations::read_search(&mut self.scope, self.floats.as_ref(), annotations)? {
             self.warnings.push(Diagnostic {
                 line: self.line,
                 message: format!("unknown annotation `{name}` is ignored"),
@@ -197,9 +245,24 @@ impl<'a> Builder<'a> {
         Ok(())
     }
 
+    /// A refusal moves to the line of the variable that it names.
+    fn lower_floats(&mut self) -> Result<(), String> {
+        if self.scope.floats.is_empty() {
+            return Ok(());
+        }
+        let stated = std::mem::take(&mut self.scope.floats);
+        let lowered = crate::floats::lower(stated, &mut self.scope.model).map_err(|refusal| {
+            self.line = refusal.line;
+            refusal.message
+        });
+        self.floats = Some(lowered?);
+        Ok(())
+    }
+
     pub fn finish(self) -> Parsed {
         Parsed {
             model: self.scope.model,
+            floats: self.floats,
             warnings: self.warnings,
         }
     }

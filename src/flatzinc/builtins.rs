@@ -1,7 +1,7 @@
 //! Translates each FlatZinc builtin and native global into a model constraint.
 
 use super::arguments::Scope;
-use super::syntax::{Expr, FLOATS_UNSUPPORTED};
+use super::syntax::Expr;
 use crate::graph::ArcValues;
 use crate::model::{
     Circuit, Condition, Consistency, Constraint, Linear, Literal, MAX_CIRCUIT_NODES, MAX_VALUE,
@@ -16,9 +16,6 @@ pub fn translate(
     arguments: &[Expr],
     consistency: Consistency,
 ) -> Result<Constraint, String> {
-    if name.contains("float") {
-        return Err(FLOATS_UNSUPPORTED.into());
-    }
     let mut call = Call {
         scope,
         arguments,

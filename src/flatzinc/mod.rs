@@ -4,6 +4,7 @@ mod annotations;
 mod arguments;
 mod builder;
 mod builtins;
+mod floats;
 mod json;
 pub mod output;
 mod syntax;
@@ -13,11 +14,14 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_8};
 
+use crate::floats::Floats;
 use crate::model::{Diagnostic, Model};
 
 #[derive(Debug)]
 pub struct Parsed {
     pub model: Model,
+    /// Present if the model has float variables, for which `model` has integer ones.
+    pub floats: Option<Floats>,
     pub warnings: Vec<Diagnostic>,
 }
 

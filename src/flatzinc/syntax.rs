@@ -3,14 +3,12 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use crate::floats::Interval;
 use crate::model::{IntSet, MAX_VALUE};
 
 /// Annotations nest a few levels in practice. The limit keeps the recursive readers within
 /// the stack.
 pub const MAX_NESTING: usize = 100;
-
-pub const FLOATS_UNSUPPORTED: &str =
-    "float variables are not supported: scale the quantities to integers";
 
 pub const SETS_NEED_THE_LIBRARY: &str = "set variables must be compiled with wcircuit's library, \
     which turns them into Booleans: use `minizinc --solver wcircuit`, and write \
@@ -26,7 +24,9 @@ pub enum Expr<'a> {
     Bool(bool),
     Float(f64),
     Set(IntSet),
-    /// A string or a set of floats: valid in annotations, and never needed.
+    /// The union of these ranges.
+    FloatSet(Vec<Interval>),
+    /// A string: valid in annotations, and never needed.
     Opaque,
     Name(Cow<'a, str>),
     /// `array[index]`, counted from 1.
@@ -64,6 +64,32 @@ impl Expr<'_> {
             _ => None,
         }
     }
+
+    /// The same for a set of floats.
+    pub fn as_float(&self) -> Option<f64> {
+        match self {
+            Self::Float(value) => Some(*value),
+            _ => self.as_set_member().map(int_as_float),
+        }
+    }
+
+    /// The ranges of a set of either kind, as floats.
+    pub fn as_float_set(&self) -> Option<Vec<Interval>> {
+        let range = |&(min, max): &(i64, i64)| Interval::new(int_as_float(min), int_as_float(max));
+        match self {
+            Self::FloatSet(ranges) => Some(ranges.clone()),
+            Self::Set(set) => Some(set.ranges().iter().map(range).collect()),
+            _ => None,
+        }
+    }
+}
+
+/// Gives `infinity` its meaning back.
+pub fn int_as_float(value: i64) -> f64 {
+    match value.abs() {
+        MAX_VALUE => f64::INFINITY.copysign(value as f64),
+        _ => value as f64,
+    }
 }
 
 /// `None` unless the word is `infinity`, with or without a sign.
@@ -90,4 +116,6 @@ pub enum VarType {
     /// Only the JSON form can give a Boolean a narrower domain than `0..1`.
     Bool(IntSet),
     Int(IntSet),
+    /// The union of these ranges.
+    Float(Vec<Interval>),
 }

@@ -99,8 +99,8 @@ impl Reporter {
 
     fn tour_file(&self) -> Option<String> {
         let status = &self.account.status;
-        let comment = match self.objective() {
-            Some(cost) => format!("cost {}, {status}", self.shown(Some(cost))),
+        let comment = match self.shown_objective() {
+            Some(cost) => format!("cost {cost}, {status}"),
             None => status.clone(),
         };
         let values = self.account.best.as_ref()?;

@@ -1,6 +1,7 @@
 //! Turns the events of the search into output: solutions, the verdict, statistics and files.
 
 mod finish;
+mod objective;
 mod statistics;
 
 use std::sync::Arc;
@@ -10,9 +11,10 @@ use super::flags::Flags;
 use super::input::Input;
 use super::progress::Progress;
 use super::{files, say};
-use crate::draw::{self, Account};
+use crate::draw::Account;
 use crate::files::Routing;
 use crate::flatzinc::output;
+use crate::floats::Floats;
 use crate::routing::RoutedCircuit;
 use crate::search::{Ending, Event, Statistics};
 
@@ -28,6 +30,8 @@ pub struct Reporter {
     input: Option<Arc<Input>>,
     reading_time: Duration,
     account: Account,
+    /// The values of the float variables in the best solution.
+    doubles: Vec<f64>,
     solutions: u64,
     ending: Option<Ending>,
     /// The first error in printing. Nothing is printed after it.
@@ -58,6 +62,7 @@ impl Reporter {
             input: None,
             reading_time: Duration::MAX,
             account: Account::default(),
+            doubles: Vec::new(),
             solutions: 0,
             ending: None,
             printing: Ok(()),
@@ -95,6 +100,7 @@ impl Reporter {
                 .note(&format!("searching on {threads} threads"));
         }
         self.input = Some(input);
+        self.start_floats();
         self.reading_time = self.progress.started.elapsed();
     }
 
@@ -102,35 +108,14 @@ impl Reporter {
         self.input.as_ref()?.routing.as_ref()
     }
 
+    fn floats(&self) -> Option<&Floats> {
+        self.input.as_ref()?.floats.as_ref()
+    }
+
     fn optimises(&self) -> bool {
         self.input
             .as_ref()
             .is_some_and(|input| input.model.objective.is_some())
-    }
-
-    fn objective(&self) -> Option<i64> {
-        self.account.incumbents.last().map(|&(_, value)| value)
-    }
-
-    fn bound(&self) -> Option<i64> {
-        self.account.bounds.last().map(|&(_, bound)| bound)
-    }
-
-    fn shown(&self, value: Option<i64>) -> String {
-        value.map_or("none".into(), |value| {
-            draw::show_cost(self.routing(), value)
-        })
-    }
-
-    /// The best objective, the bound and the gap between them, in words.
-    fn standing(&self) -> String {
-        let (best, bound) = (self.objective(), self.bound());
-        let mut text = format!("best {}, bound {}", self.shown(best), self.shown(bound));
-        if let (Some(best), Some(bound)) = (best, bound) {
-            let gap = 100.0 * best.abs_diff(bound) as f64 / (best as f64).abs().max(1.0);
-            text += &format!(", gap {gap:.2}%");
-        }
-        text
     }
 
     fn total(&self, count: fn(&Statistics) -> u64) -> u64 {
@@ -177,12 +162,17 @@ impl Reporter {
     }
 
     fn hear_solution(&mut self, values: &[i64], source: &str, now: Duration) {
+        match self.floats().map(|floats| floats.values(values)) {
+            Some(Ok(doubles)) => self.doubles = doubles,
+            Some(Err(violated)) => return self.ending = Some(Ending::Rejected(violated)),
+            None => {}
+        }
         self.account.best = Some(values.to_vec());
         self.solutions += 1;
         if let Some(objective) = self.input.as_ref().and_then(|input| input.model.objective) {
             let value = values[objective.var.index()];
             record(&mut self.account.incumbents, now, value);
-            let shown = self.shown(Some(value));
+            let shown = self.shown_objective().unwrap_or_default();
             self.progress
                 .note(&format!("solution {shown}, from {source}"));
         }
@@ -232,7 +222,10 @@ impl Reporter {
         };
         let text = match &input.routing {
             Some(routing) => routing.show_solution(values, self.objective()),
-            None => output::solution(&input.model, values),
+            None => {
+                let floats = self.floats().map(|floats| (floats, &self.doubles[..]));
+                output::solution(&input.model, values, floats)
+            }
         };
         self.print(&text);
     }

@@ -24,10 +24,17 @@ impl Reporter {
             ("initTime", reading),
             ("solveTime", self.account.elapsed - reading),
         ];
+        let bound = |bound: i64| self.float_bound(bound).unwrap_or_else(|| bound.to_string());
+        let objective = self.objective().map(|value| value.to_string());
+        let tolerance = self
+            .account
+            .units
+            .map(|units| output::float(units.tolerance()));
         let values = [
-            ("objective", self.objective()),
-            ("objectiveBound", self.bound()),
-            ("rootBound", first.root_bound.or(self.bound())),
+            ("objective", self.float_objective().or(objective)),
+            ("objectiveBound", self.bound().map(bound)),
+            ("rootBound", first.root_bound.or(self.bound()).map(bound)),
+            ("objectiveTolerance", tolerance),
         ];
         let mut entries = Vec::new();
         for (name, count) in counts {
@@ -38,7 +45,7 @@ impl Reporter {
         }
         for (name, value) in values {
             if let Some(value) = value {
-                entries.push((name, value.to_string()));
+                entries.push((name, value));
             }
         }
         output::statistics(&entries)

@@ -2,7 +2,8 @@
 
 use serde::de::{Deserialize, Deserializer, Error, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
-use crate::flatzinc::syntax::{Expr, checked_value};
+use crate::flatzinc::syntax::{Expr, checked_value, int_as_float};
+use crate::floats::Interval;
 use crate::model::IntSet;
 
 /// The set that a list of `[min, max]` pairs stands for.
@@ -20,6 +21,24 @@ pub fn int_ranges(expr: &Expr) -> Option<IntSet> {
             let ranges: Option<Vec<_>> = pairs.iter().map(range).collect();
             ranges.map(IntSet::from_ranges)
         }
+        _ => None,
+    }
+}
+
+/// The same for floats.
+pub fn float_ranges(expr: &Expr) -> Option<Vec<Interval>> {
+    let range = |pair: &Expr| match pair {
+        Expr::Ints(pair) if pair.len() == 2 => {
+            Some(Interval::new(int_as_float(pair[0]), int_as_float(pair[1])))
+        }
+        Expr::Array(pair) if pair.len() == 2 => {
+            Some(Interval::new(pair[0].as_float()?, pair[1].as_float()?))
+        }
+        _ => None,
+    };
+    match expr {
+        Expr::Ints(none) if none.is_empty() => Some(Vec::new()),
+        Expr::Array(pairs) => pairs.iter().map(range).collect(),
         _ => None,
     }
 }

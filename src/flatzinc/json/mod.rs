@@ -10,10 +10,11 @@ use serde::Deserialize;
 use serde_json::value::RawValue;
 
 use super::builder::Builder;
-use super::syntax::{Expr, FLOATS_UNSUPPORTED, INFINITY, SETS_NEED_THE_LIBRARY, VarType};
+use super::syntax::{Expr, INFINITY, SETS_NEED_THE_LIBRARY, VarType};
 use super::{Diagnostic, Parsed};
+use crate::floats::Interval;
 use crate::model::{IntSet, MAX_VALUE};
-use expressions::int_ranges;
+use expressions::{float_ranges, int_ranges};
 
 #[derive(Deserialize)]
 struct Document<'a> {
@@ -171,7 +172,7 @@ impl<'a> Reader<'a> {
         let line = self.line_ends.partition_point(|&end| end < offset) + 1;
         self.builder.line = line;
         let item = serde_json::from_str(raw.get()).map_err(|error| syntax_fault(&error, line))?;
-        add(&mut self.builder, item).map_err(|message| Diagnostic { line, message })
+        add(&mut self.builder, item).map_err(|message| self.builder.fault(message))
     }
 }
 
@@ -183,7 +184,10 @@ fn var_type(item: &VariableItem) -> Result<VarType, String> {
     match item.kind.as_str() {
         "bool" => Ok(VarType::Bool(domain()?)),
         "int" => Ok(VarType::Int(domain()?)),
-        "float" => Err(FLOATS_UNSUPPORTED.into()),
+        "float" => Ok(VarType::Float(match &item.domain {
+            Some(ranges) => float_ranges(ranges).ok_or("a domain must list ranges")?,
+            None => vec![Interval::ALL],
+        })),
         "set of int" => Err(SETS_NEED_THE_LIBRARY.into()),
         other => Err(format!("unknown type `{other}`")),
     }

@@ -16,6 +16,7 @@ use nom::sequence::{preceded, terminated};
 use super::fault::{Step, expect, invalid};
 use super::tokens::{dots, keyword, name, number, plain_entry, string, symbol};
 use crate::flatzinc::syntax::{Expr, MAX_NESTING};
+use crate::floats::Interval;
 use crate::model::IntSet;
 
 /// The bracket that ends a list.
@@ -139,7 +140,8 @@ fn is_float(expr: &Expr) -> bool {
 
 fn set_of<'a>(members: &[Expr]) -> Option<Expr<'a>> {
     if !members.is_empty() && members.iter().all(is_float) {
-        return Some(Expr::Opaque);
+        let points = members.iter().filter_map(Expr::as_float);
+        return Some(Expr::FloatSet(points.map(Interval::point).collect()));
     }
     let values: Option<Vec<i64>> = members.iter().map(Expr::as_set_member).collect();
     Some(Expr::Set(IntSet::from_values(values?)))
@@ -147,18 +149,23 @@ fn set_of<'a>(members: &[Expr]) -> Option<Expr<'a>> {
 
 fn range_between<'a>(first: &Expr, last: &Expr) -> Option<Expr<'a>> {
     if is_float(first) || is_float(last) {
-        return Some(Expr::Opaque);
+        let range = Interval::new(first.as_float()?, last.as_float()?);
+        return Some(Expr::FloatSet(vec![range]));
     }
     let range = IntSet::range(first.as_set_member()?, last.as_set_member()?);
     Some(Expr::Set(range))
 }
 
 fn union_of<'a>(parts: impl Iterator<Item = Expr<'a>>) -> Option<Expr<'a>> {
+    let parts: Vec<Expr> = parts.collect();
+    if parts.iter().any(|part| matches!(part, Expr::FloatSet(_))) {
+        let sets: Option<Vec<_>> = parts.iter().map(Expr::as_float_set).collect();
+        return Some(Expr::FloatSet(sets?.concat()));
+    }
     let mut ranges = Vec::new();
     for part in parts {
         match part {
             Expr::Set(set) => ranges.extend_from_slice(set.ranges()),
-            Expr::Opaque => return Some(Expr::Opaque),
             _ => return None,
         }
     }

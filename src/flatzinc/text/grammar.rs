@@ -3,7 +3,7 @@
 
 use nom::Parser;
 use nom::branch::alt;
-use nom::combinator::{eof, not, opt, peek, value, verify};
+use nom::combinator::{eof, not, opt, peek, value};
 use nom::multi::{many0, many0_count};
 use nom::sequence::{delimited, preceded, terminated};
 
@@ -11,7 +11,8 @@ use super::expressions::{PARENTHESIS, list, outermost};
 use super::fault::{Step, expect, invalid};
 use super::item::{Declaration, Item};
 use super::tokens::{any_token, colon, double_colon, keyword, name, number, symbol};
-use crate::flatzinc::syntax::{Expr, FLOATS_UNSUPPORTED, INFINITY, SETS_NEED_THE_LIBRARY, VarType};
+use crate::flatzinc::syntax::{Expr, INFINITY, SETS_NEED_THE_LIBRARY, VarType};
+use crate::floats::Interval;
 use crate::model::IntSet;
 
 /// An item and its semicolon.
@@ -105,22 +106,22 @@ fn var_type(input: &[u8]) -> Step<'_, VarType> {
     let forms = alt((
         keyword("bool").map(|_| VarType::Bool(IntSet::range(0, 1))),
         keyword("int").map(|_| VarType::Int(IntSet::unbounded())),
-        domain.map(VarType::Int),
-        unsupported_type,
+        keyword("float").map(|_| VarType::Float(vec![Interval::ALL])),
+        domain,
+        set_type,
     ));
     expect("a type", forms).parse(input)
 }
 
-fn domain(input: &[u8]) -> Step<'_, IntSet> {
-    let integer = verify(number, |first| matches!(first, Expr::Int(_)));
+fn domain(input: &[u8]) -> Step<'_, VarType> {
     let start = alt((
-        integer.map(drop),
+        number.map(drop),
         symbol('{').map(drop),
         keyword(INFINITY).map(drop),
     ));
     match preceded(peek(start), outermost).parse(input)? {
-        (rest, Expr::Set(domain)) => Ok((rest, domain)),
-        (_, Expr::Opaque) => Err(invalid(input, FLOATS_UNSUPPORTED)),
+        (rest, Expr::Set(domain)) => Ok((rest, VarType::Int(domain))),
+        (rest, Expr::FloatSet(ranges)) => Ok((rest, VarType::Float(ranges))),
         (rest, _) => refuse_range(input, rest, "a domain must be a range or a set"),
     }
 }
@@ -131,15 +132,10 @@ fn refuse_range<'a, T>(input: &'a [u8], rest: &'a [u8], message: &str) -> Step<'
     Err(invalid(input, message))
 }
 
-/// Recognises a type only to say why it is refused. A number here starts a range of floats.
-fn unsupported_type(input: &[u8]) -> Step<'_, VarType> {
-    let mut reasons = alt((
-        value(SETS_NEED_THE_LIBRARY, keyword("set")),
-        value(FLOATS_UNSUPPORTED, keyword("float")),
-        value(FLOATS_UNSUPPORTED, number),
-    ));
-    let (_, reason) = reasons.parse(input)?;
-    Err(invalid(input, reason))
+/// Recognises the type only to say why it is refused.
+fn set_type(input: &[u8]) -> Step<'_, VarType> {
+    keyword("set").parse(input)?;
+    Err(invalid(input, SETS_NEED_THE_LIBRARY))
 }
 
 /// A parameter takes its type from its value, so the declared one is dropped.

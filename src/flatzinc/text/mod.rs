@@ -26,7 +26,7 @@ pub fn read(text: &[u8]) -> Result<Parsed, Diagnostic> {
         let is_last = matches!(item, Item::Solve { .. });
         builder.line = line;
         item.build(&mut builder)
-            .map_err(|message| Diagnostic { line, message })?;
+            .map_err(|message| builder.fault(message))?;
         if is_last {
             grammar::end(after).finish().map_err(explain)?;
             return Ok(builder.finish());

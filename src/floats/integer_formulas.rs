@@ -1,0 +1,147 @@
+//! Sees through integer arithmetic, so that the root of `(x[i] - x[succ[i]])^2 + ...` becomes a
+//! look-up by `succ[i]` even where the coordinates are integers.
+
+use hashbrown::HashMap;
+
+use super::function::{FloatId, Function};
+use super::numbers::EXACT_WHOLES;
+use super::plan::Plan;
+use super::table::{Axis, Index, Table};
+use crate::model::{Cells, Condition, Constraint, Linear, Model, Operator, Relation, VarId};
+
+/// A distance has about ten parts. The limit also ends a circular definition.
+const MAX_PARTS: usize = 32;
+
+/// Gives each square root of an integer a formula over look-ups as its operand, if there is one.
+pub fn expand_roots(plan: &mut Plan, model: &Model) {
+    let mut defining = None;
+    for var in std::mem::take(&mut plan.order) {
+        if let Some(&Function::Sqrt(operand)) = plan.definition(var)
+            && let Some(&Function::Integer(integer)) = plan.definition(operand)
+        {
+            let (nodes, placed) = (plan.nodes.len(), plan.order.len());
+            let mut expansion = Expansion {
+                plan,
+                model,
+                defining: defining.get_or_insert_with(|| defining_constraints(model)),
+                root: var,
+                parts: 0,
+                keys: Vec::new(),
+            };
+            if let Some(formula) = expansion.formula(integer) {
+                plan.nodes[var.index()].definition = Some(Function::Sqrt(formula));
+            } else {
+                plan.nodes.truncate(nodes);
+                plan.order.truncate(placed);
+            }
+        }
+        plan.order.push(var);
+    }
+}
+
+/// For a variable, a constraint that gives its value. The compiler declares a sum after its terms.
+fn defining_constraints(model: &Model) -> HashMap<VarId, &Constraint> {
+    let mut defining = HashMap::new();
+    for constraint in &model.constraints {
+        match constraint {
+            Constraint::Element { result, .. }
+            | Constraint::Arithmetic { result, .. }
+            | Constraint::Abs { result, .. } => {
+                defining.insert(*result, constraint);
+            }
+            Constraint::Linear(linear)
+                if (linear.condition, linear.relation) == (Condition::Always, Relation::Eq) =>
+            {
+                if let Some(last) = linear.terms.iter().map(|term| term.1).max() {
+                    defining.entry(last).or_insert(constraint);
+                }
+            }
+            _ => {}
+        }
+    }
+    defining
+}
+
+struct Expansion<'a> {
+    plan: &'a mut Plan,
+    model: &'a Model,
+    defining: &'a HashMap<VarId, &'a Constraint>,
+    root: FloatId,
+    parts: usize,
+    /// The indices of the look-ups so far.
+    keys: Vec<VarId>,
+}
+
+impl Expansion<'_> {
+    fn formula(&mut self, var: VarId) -> Option<FloatId> {
+        self.parts += 1;
+        if self.parts > MAX_PARTS {
+            return None;
+        }
+        let function = match self.model.fixed_value(var) {
+            Some(value) => Function::Constant(as_double(value.into())?),
+            None => self.function(var)?,
+        };
+        Some(self.plan.add(function, self.root))
+    }
+
+    fn function(&mut self, var: VarId) -> Option<Function> {
+        match **self.defining.get(&var)? {
+            Constraint::Element {
+                index,
+                first,
+                cells: Cells::Fixed(ref cells),
+                ..
+            } => self.lookup(index, first, cells),
+            Constraint::Abs { var, .. } => Some(Function::Abs(self.formula(var)?)),
+            Constraint::Arithmetic {
+                operator,
+                left,
+                right,
+                ..
+            } => self.square(operator, left, right),
+            Constraint::Linear(ref linear) => self.sum(linear, var),
+            _ => None,
+        }
+    }
+
+    fn lookup(&mut self, var: VarId, first: i64, cells: &[i64]) -> Option<Function> {
+        if !self.keys.contains(&var) {
+            self.keys.push(var);
+        }
+        let values = cells.iter().map(|&cell| as_double(cell.into()));
+        let table = Table::new(values.collect::<Option<_>>()?);
+        let last = first + cells.len() as i64 - 1;
+        let index = Index::List(Axis { var, first, last });
+        (self.keys.len() <= 2).then_some(Function::Lookup { index, table })
+    }
+
+    fn square(&mut self, operator: Operator, left: VarId, right: VarId) -> Option<Function> {
+        let is_square = match operator {
+            Operator::Times => left == right,
+            Operator::Pow => self.model.fixed_value(right) == Some(2),
+            Operator::Div | Operator::Mod => false,
+        };
+        let base = self.formula(left).filter(|_| is_square)?;
+        Some(Function::Times(base, base))
+    }
+
+    fn sum(&mut self, linear: &Linear, result: VarId) -> Option<Function> {
+        let (own, others): (Vec<_>, Vec<_>) =
+            linear.terms.iter().partition(|term| term.1 == result);
+        let [&(sign @ (1 | -1), _)] = own[..] else {
+            return None;
+        };
+        let mut terms = Vec::new();
+        for &(weight, var) in others {
+            let weight = as_double((-sign * weight).into())?;
+            terms.push(self.formula(var)?.times(weight));
+        }
+        let constant = sign as f64 * as_double(linear.rhs)? + self.plan.take_constants(&mut terms);
+        Some(Function::Sum { terms, constant })
+    }
+}
+
+fn as_double(integer: i128) -> Option<f64> {
+    Some(integer as f64).filter(|value| value.abs() < EXACT_WHOLES)
+}
