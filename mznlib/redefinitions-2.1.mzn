@@ -9,5 +9,9 @@ predicate float_dom(var float: x, array[int] of float: as) =
     float_dom_reif(x, as, true)
   endif;
 
+% MiniZinc 2.10 states x != c as a gap between the neighbours of c, which closes when it prints them with 16 digits.
 predicate float_dom_reif(var float: x, array[int] of float: as, var bool: b) =
-  b <-> exists(i in 1..length(as) div 2)(float_in(x, as[2 * i - 1], as[2 * i]));
+  b <-> exists(i in 1..length(as) div 2)(float_in(x, as[2 * i - 1], as[2 * i])) /\
+    forall(i in 1..length(as) div 2 - 1 where as[2 * i + 1] - as[2 * i] <= 1e-15 * abs(as[2 * i]) + 1e-300)(
+      float_ne(x, (as[2 * i] + as[2 * i + 1]) / 2.0)
+    );

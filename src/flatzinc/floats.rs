@@ -8,6 +8,8 @@ use crate::floats::{
 };
 use crate::model::{Condition, Constraint, IntSet, Literal, VarId};
 
+const NEXT_TO_ZERO: f64 = 0f64.next_up();
+
 /// Whether the builtin is one for `translate`.
 pub fn is_float_builtin(name: &str) -> bool {
     name.contains("float")
@@ -266,15 +268,32 @@ fn choice(scope: &mut Scope, conditions: &Expr, branches: &Expr) -> Result<Funct
     })
 }
 
-/// Keeps `var` within one of the ranges. A new integer variable says which, so a set of single
-/// values determines it.
-pub fn restrict(scope: &mut Scope, var: FloatId, ranges: &[Interval]) {
-    let variable = &mut scope.floats.variables[var.index()];
-    let hull = ranges.iter().copied().fold(Interval::EMPTY, Interval::hull);
-    variable.domain = variable.domain.intersect(hull);
-    if ranges.len() <= 1 {
-        return;
+fn flushed(value: f64) -> f64 {
+    if value.abs() == NEXT_TO_ZERO {
+        0.0
+    } else {
+        value
     }
+}
+
+/// Keeps `var` within one of the ranges.
+pub fn restrict(scope: &mut Scope, var: FloatId, ranges: &[Interval]) {
+    let mut hull = ranges.iter().copied().fold(Interval::EMPTY, Interval::hull);
+    // The compiler states `x != 0.0` by moving a bound of zero to the next double.
+    if hull.min == NEXT_TO_ZERO || hull.max == -NEXT_TO_ZERO {
+        let row = Row::new(vec![var.times(1.0)], Comparison::Ne, 0.0);
+        scope.floats.add_row(row);
+        hull = Interval::new(flushed(hull.min), flushed(hull.max));
+    }
+    let variable = &mut scope.floats.variables[var.index()];
+    variable.domain = variable.domain.intersect(hull);
+    if ranges.len() > 1 {
+        choose_range(scope, var, ranges);
+    }
+}
+
+/// A new integer variable says which range holds `var`, and so determines it among single values.
+fn choose_range(scope: &mut Scope, var: FloatId, ranges: &[Interval]) {
     let last = ranges.len() as i64;
     let which = scope.model.add_auxiliary(IntSet::range(1, last));
     if ranges.iter().all(|range| range.width() == 0.0) {

@@ -126,9 +126,9 @@ fn faults_name_their_line_and_cause() {
             "differ in number",
         ),
         (
-            "\nvar 0.0..1.0: x;\nsolve satisfy;",
+            "var 0.0..1.0: x;\nconstraint int_le(x, 1);\nsolve satisfy;",
             2,
-            "float variables are not supported",
+            "found a float variable",
         ),
         ("var set of 1..3: s;\nsolve satisfy;", 1, "set variables"),
         (
@@ -157,14 +157,14 @@ fn faults_name_their_line_and_cause() {
             "`union` must join",
         ),
         (
-            "\nvar -infinity..1.5: x;\nsolve satisfy;",
+            "var -infinity..1.5: x;\nconstraint float_le(x, 1e999);\nsolve satisfy;",
             2,
-            "float variables are not supported",
+            "expected a finite float",
         ),
         (
-            "\nvar 0.0..1.0 union 2.0..infinity: x;\nsolve satisfy;",
+            "var 0.0..1.0 union 2.0..infinity: x;\nconstraint float_abs(x);\nsolve satisfy;",
             2,
-            "float variables are not supported",
+            "takes 2 arguments, but has 1",
         ),
         (
             &JSON
@@ -181,9 +181,9 @@ fn faults_name_their_line_and_cause() {
             "`c` is not declared",
         ),
         (
-            &JSON.replace(r#""bool""#, r#""float""#),
+            &JSON.replace(r#""bool""#, r#""real""#),
             3,
-            "float variables are not supported",
+            "unknown type `real`",
         ),
         (&JSON[..300], 6, "EOF"),
     ];
@@ -229,7 +229,7 @@ fn each_fault_of_syntax_is_named_on_its_own_line() {
             "expected a declaration, `constraint` or `solve`",
         ),
         ("var integer: y;", "expected a type, found `integer`"),
-        ("var float: y;", "float variables are not supported"),
+        ("var 1.5: y;", "a domain must be a range or a set"),
         ("var 3: y;", "a domain must be a range or a set"),
         ("var 1\u{a0}..2: y;", "U+00A0"),
         ("var 1..2 :: y;", "expected `:`, found `::`"),

@@ -66,7 +66,9 @@ pub fn forbid_cells(model: &mut Model, index: Index, table: &Table, domain: Inte
     }
     let is_allowed = table.values.iter().map(|&value| allows(domain, value));
     if let Index::List(axis) = index {
-        let keys = (axis.first..).zip(is_allowed).filter(|cell| cell.1);
+        let keys = (axis.first..=axis.last)
+            .zip(is_allowed)
+            .filter(|cell| cell.1);
         model.restrict(axis.var, &IntSet::from_values(keys.map(|cell| cell.0)));
     } else {
         let flags = Cells::Fixed(is_allowed.map(i64::from).collect());

@@ -100,3 +100,22 @@ impl<'a> Check<'a> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::floats::fixture::read;
+
+    #[test]
+    fn a_wrong_integer_solution_is_caught_in_doubles() {
+        let parsed = read(
+            "var 1..2: k; var float: a; var 0.0..9.0: t;
+        constraint array_float_element(k, [1.0, 2.0], a); constraint float_le(a, t);
+        solve satisfy;",
+        );
+        let floats = parsed.floats.unwrap();
+        let mut values = vec![1; parsed.model.variables.len()];
+        assert!(floats.values(&values).is_ok());
+        values[0] = 2;
+        assert_eq!(floats.values(&values), Err("float constraint 2".into()));
+    }
+}

@@ -152,3 +152,42 @@ fn read_row(row: &Row, slope: Slope, demand: Demand, freedom: &mut Freedom) {
     freedom.is_strict |= demand.is_strict(row);
     freedom.is_linked |= row.condition != Condition::Always;
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::floats::fixture::{refusal, solve};
+
+    const FREE: &str = "var 1..2: k; var float: limit;\nvar 0.0..9.0: x :: output_var;
+    var 0.0..9.0: y :: output_var; var float: z;
+    constraint array_float_element(k, [5.0, 7.0], limit);";
+
+    #[test]
+    fn programs_over_free_variables_are_refused() {
+        let weighted = "constraint float_lin_le([2.0, 3.0, -1.0], [x, y, limit], 0.0);";
+        let programs = [
+            &format!("{weighted} constraint float_plus(x, y, z); solve maximize z;"),
+            "constraint float_lin_le([-2.0, -3.0, 1.0], [x, y, limit], 0.0); solve satisfy;",
+            "constraint float_lin_le([1.0, 1.0], [x, y], 1.5); solve maximize x;",
+            "constraint float_times(x, x, 2.0); solve satisfy;",
+            "constraint float_times(x, y, limit); solve satisfy;",
+            "constraint float_sin(x, z); solve minimize z;",
+        ];
+        for program in programs {
+            let refusal = refusal(&format!("{FREE} {program}"));
+            assert!(
+                refusal.starts_with("2: the float variable `x` is continuous"),
+                "{refusal}"
+            );
+        }
+    }
+
+    #[test]
+    fn a_weighted_limit_is_met_by_the_least_values() {
+        let found = solve(&format!(
+            "{FREE} constraint float_le(limit, x);
+        constraint float_lin_le([2.0, 3.0], [x, y], 12.0);
+        constraint float_plus(x, y, z); solve minimize z;"
+        ));
+        assert_eq!(found, ["x = 5.0; y = 0.0;"]);
+    }
+}

@@ -283,3 +283,28 @@ impl<'a> Sorter<'a> {
         self.plan
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::floats::fixture::solve;
+
+    #[test]
+    fn an_equation_defines_whichever_variable_is_left() {
+        let found = solve(
+            "var float: y :: output_var; var float: x; var 1..2: k;
+        constraint float_lin_eq([3.0, 2.0], [x, y], 7.0); constraint int2float(k, x);
+        solve satisfy;",
+        );
+        assert_eq!(found, ["y = 0.5;", "y = 2.0;"]);
+    }
+
+    #[test]
+    fn a_circle_of_definitions_is_cut_at_a_free_variable() {
+        let found = solve(
+            "var 0.0..9.0: t :: output_var; var float: later;
+        constraint float_lin_eq([1.0, -1.0], [later, t], -1.0);
+        constraint float_max(later, 2.5, t); solve minimize t;",
+        );
+        assert_eq!(found, ["t = 2.5;"]);
+    }
+}

@@ -96,3 +96,21 @@ fn same_kind(plan: &Plan, slopes: &Slopes, function: &Function) -> Vec<FloatId> 
     inputs.retain(|&var| !plan.is_leaf(var) && (keeps_units || slopes.of(var).is_some()));
     inputs
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::floats::fixture::tables;
+
+    #[test]
+    fn an_exact_load_stays_exact_beside_a_rounded_cost() {
+        let tables = tables(
+            "var 1..2: i; var float: demand; var float: way; var 0.0..9.0: load; var float: cost;
+        constraint array_float_element(i, [0.1, 0.7], demand);
+        constraint array_float_element(i, [1.414213562373095, 1.0], way);
+        constraint float_le(demand, load);
+        constraint float_lin_eq([1.0, 1.0, -1.0], [way, load, cost], 0.0);
+        solve minimize cost;",
+        );
+        assert!(tables.contains(&vec![1, 7]), "{tables:?}");
+    }
+}

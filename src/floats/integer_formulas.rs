@@ -145,3 +145,21 @@ impl Expansion<'_> {
 fn as_double(integer: i128) -> Option<f64> {
     Some(integer as f64).filter(|value| value.abs() < EXACT_WHOLES)
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::floats::fixture::tables;
+
+    #[test]
+    fn the_root_of_an_integer_formula_is_looked_up_by_its_key() {
+        let tables = tables(
+            "var 1..2: i; var int: x; var int: square; var int: sum; var float: s; var float: way;
+        constraint array_int_element(i, [4000, 0], x);
+        constraint int_times(x, x, square);
+        constraint int_lin_eq([1, -1], [square, sum], -9000000);
+        constraint int2float(sum, s); constraint float_sqrt(s, way);
+        solve minimize way;",
+        );
+        assert_eq!(tables, [[4000, 0], [5000, 3000]]);
+    }
+}

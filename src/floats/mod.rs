@@ -13,6 +13,8 @@ mod bounds;
 mod check;
 mod continuity;
 mod definitions;
+#[cfg(test)]
+mod fixture;
 mod function;
 mod grid;
 mod groups;

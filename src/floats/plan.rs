@@ -120,7 +120,7 @@ impl Plan {
         terms.retain(|term| {
             let value = self.constant(term.var);
             sum += term.weight * value.unwrap_or(0.0);
-            value.is_none()
+            value.is_none() && term.weight != 0.0
         });
         sum
     }

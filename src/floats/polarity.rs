@@ -169,3 +169,35 @@ impl<'a> Demands<'a> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::floats::fixture::tables;
+
+    /// A strict comparison of a free variable shows in a finer grid.
+    fn is_strict(use_of_flag: &str) -> bool {
+        let tables = tables(&format!(
+            "var 1..2: i; var float: a; var 0.0..9.0: t; var bool: flag; var bool: b; var bool: c;
+        constraint array_float_element(i, [1.0, 2.0], a);
+        constraint float_le_reif(a, t, flag);
+        {use_of_flag} solve satisfy;"
+        ));
+        tables != [[1, 2]]
+    }
+
+    #[test]
+    fn a_comparison_is_strict_only_where_its_failure_can_be_needed() {
+        assert!(!is_strict("constraint array_bool_or([flag, b], true);"));
+        assert!(!is_strict(
+            "constraint array_bool_and([flag, b], c); constraint bool_clause([c, b], []);"
+        ));
+        assert!(is_strict(
+            "constraint array_bool_and([flag, b], c); constraint bool_clause([b], [c]);"
+        ));
+        assert!(is_strict("constraint bool_clause([b], [flag]);"));
+        assert!(is_strict("constraint bool_eq(flag, b);"));
+        assert!(is_strict(
+            "array [1..1] of var bool: shown :: output_array([1..1]) = [flag];"
+        ));
+    }
+}

@@ -269,3 +269,31 @@ impl Survey<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::floats::fixture::tables;
+
+    #[test]
+    fn exact_data_get_their_least_scale() {
+        let cost = |weight: &str, cells: &str| {
+            tables(&format!(
+                "var 1..2: i; var 1..2: j; var float: a; var float: b; var float: cost;
+            constraint array_float_element(i, {cells}, a);
+            constraint array_float_element(j, [1.0, 2.0], b);
+            constraint float_lin_eq([{weight}, 1.0, -1.0], [a, b, cost], 0.0);
+            solve minimize cost;"
+            ))
+        };
+        assert_eq!(cost("1.0", "[1.5, 0.25]"), [[6, 1], [4, 8]]);
+        assert_eq!(cost("4.0", "[1.5, 0.25]"), [[6, 1], [1, 2]]);
+        assert_eq!(
+            cost("0.3333333333333333", "[0.1, 1.0]"),
+            [[1, 10], [30, 60]]
+        );
+        assert_eq!(
+            cost("1.0", "[1.414213562373095, 3.0]")[0],
+            [1_414_213_562, 3_000_000_000]
+        );
+    }
+}

@@ -145,3 +145,20 @@ impl<'a> Settling<'a> {
         floats
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::floats::fixture::solve;
+
+    #[test]
+    fn times_are_printed_as_the_sums_of_their_steps() {
+        let step = 2f64.sqrt();
+        let found = solve(&format!(
+            "var 0.0..9.0: b :: output_var; var 0.0..9.0: a :: output_var;
+        var 1..2: k; var float: step; constraint array_float_element(k, [{step}, 3.0], step);
+        constraint float_le(step, a); constraint float_lin_le([1.0, 1.0, -1.0], [a, step, b], 0.0);
+        solve minimize b;"
+        ));
+        assert_eq!(found, [format!("b = {}; a = {step};", step + step)]);
+    }
+}

@@ -4,7 +4,7 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::function::{FloatId, Function};
 use super::plan::Plan;
@@ -12,7 +12,7 @@ use super::table::{Axis, Index, Table};
 use crate::model::{Model, VarId};
 
 /// The most cells in a table that the model did not state.
-pub const MAX_CELLS: usize = 1 << 20;
+const MAX_CELLS: usize = 1 << 20;
 /// The most variables in the formula of a table.
 const MAX_FORMULA: usize = 64;
 /// The evaluations for all tables together, which take a few seconds.
@@ -25,6 +25,7 @@ pub fn tabulate(plan: &mut Plan, model: &Model) {
         ranks: vec![0; plan.nodes.len()],
         floats: vec![0.0; plan.nodes.len()],
         tables: HashMap::new(),
+        legs: Vec::new(),
         work: 0,
     };
     for (rank, var) in plan.order.clone().into_iter().enumerate() {
@@ -34,6 +35,39 @@ pub fn tabulate(plan: &mut Plan, model: &Model) {
             plan.nodes[var.index()].definition = Some(lookup);
         }
     }
+    orient_legs(plan, tabulator.legs);
+}
+
+/// The keys of a new matrix are in the order of their declaration, which turns round the leg that
+/// closes a tour. If the matrix is symmetric, this has each key select a row only once.
+fn orient_legs(plan: &mut Plan, mut legs: Vec<Leg>) {
+    legs.sort_by_key(|leg| (leg.row.var, leg.column.var));
+    let mut tails = HashSet::new();
+    for leg in legs {
+        if let Some(Function::Lookup { index, table }) = &mut plan.nodes[leg.var.index()].definition
+            && !tails.insert((Arc::as_ptr(table), leg.row.var))
+            && is_symmetric(table, leg.row, leg.column)
+        {
+            *index = Index::Matrix {
+                row: leg.column,
+                column: leg.row,
+            };
+        }
+    }
+}
+
+fn is_symmetric(table: &Table, row: Axis, column: Axis) -> bool {
+    let side = row.len();
+    let mirrored = |cell: usize| table.values[cell % side * side + cell / side];
+    (row.first, row.last) == (column.first, column.last)
+        && (0..side * side).all(|cell| table.values[cell] == mirrored(cell))
+}
+
+/// A variable that has become a look-up in a matrix.
+struct Leg {
+    var: FloatId,
+    row: Axis,
+    column: Axis,
 }
 
 struct Tabulator<'a> {
@@ -45,6 +79,7 @@ struct Tabulator<'a> {
     floats: Vec<f64>,
     /// By a hash of their values, because each leg of a tour makes the same matrix.
     tables: HashMap<u64, Arc<Table>>,
+    legs: Vec<Leg>,
     work: usize,
 }
 
@@ -54,8 +89,9 @@ fn prefers_table(plan: &Plan, function: &Function, keys: usize) -> bool {
     let reads_table = inputs.iter().any(|&var| plan.is_lookup(var));
     let stays_as_large = reads_table && (keys == 1 || inputs.len() == 1);
     match function {
-        Function::Constant(_) | Function::Integer(_) | Function::Lookup { .. } => false,
+        Function::Constant(_) => false,
         _ if keys == 0 => true,
+        Function::Integer(_) | Function::Lookup { .. } => false,
         Function::Sum { .. } | Function::Extremum { .. } | Function::Abs(_) => stays_as_large,
         Function::Select { .. } | Function::Choice { .. } => keys == 1,
         Function::Times(a, b) if plan.is_integer(*a) || plan.is_integer(*b) => stays_as_large,
@@ -103,6 +139,9 @@ impl Tabulator<'_> {
             return None;
         }
         self.work += work;
+        if let Index::Matrix { row, column } = index {
+            self.legs.push(Leg { var, row, column });
+        }
         let at = |cell| self.evaluate(&formula, |var| index.value_at(cell, var));
         let values = (0..index.len()).map(at).collect();
         let table = self.shared(values);
@@ -158,5 +197,34 @@ impl Tabulator<'_> {
                 table
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::floats::fixture::{solve, tables};
+
+    #[test]
+    fn a_distance_between_two_places_becomes_one_matrix() {
+        let tables = tables(
+            "var 1..2: i; var 1..2: j; var float: a; var float: b; var float: step;
+        var float: square; var float: way;
+        constraint array_float_element(i, [1.0, 3.5], a);
+        constraint array_float_element(j, [1.0, 3.5], b);
+        constraint float_lin_eq([1.0, -1.0, -1.0], [a, b, step], 0.0);
+        constraint float_pow(step, 2.0, square);
+        constraint float_sqrt(square, way);
+        solve maximize way;",
+        );
+        assert_eq!(tables, [[0, 5, 5, 0]]);
+    }
+
+    #[test]
+    fn a_function_rules_out_the_values_where_it_is_not_defined() {
+        let found = solve(
+            "var -1..2: k :: output_var; var float: x; var float: y :: output_var;
+        constraint int2float(k, x); constraint float_log2(x, y); solve satisfy;",
+        );
+        assert_eq!(found, ["k = 1; y = 0.0;", "k = 2; y = 1.0;"]);
     }
 }

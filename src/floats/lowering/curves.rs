@@ -201,3 +201,40 @@ impl Twins<'_> {
         });
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::floats::fixture::{refusal, solve};
+
+    /// `x` is a sum of three integers, which no look-up can stand for.
+    fn with_sum(range: &str, rest: &str) -> String {
+        format!(
+            "var {range}: i; var 0..1: j; var 0..1: k; var float: a; var float: b; var float: c;
+        var float: x :: output_var; var float: y;
+        constraint int2float(i, a); constraint int2float(j, b); constraint int2float(k, c);
+        constraint float_lin_eq([1.0, 0.5, 0.5, -1.0], [a, b, c, x], 0.0); {rest} solve satisfy;"
+        )
+    }
+
+    #[test]
+    fn roots_quotients_and_products_meet_their_exact_values() {
+        let solve = |rest| solve(&with_sum("0..2000000", rest));
+        assert_eq!(
+            solve("constraint float_sqrt(x, 1000.0);"),
+            ["x = 1000000.0;"]
+        );
+        assert_eq!(solve("constraint float_div(3.0, x, 2.0);"), ["x = 1.5;"]);
+        assert_eq!(solve("constraint float_times(x, x, 6.25);"), ["x = 2.5;"]);
+    }
+
+    #[test]
+    fn other_functions_need_an_operand_with_few_values() {
+        let logarithm = "constraint float_log2(x, -1.0);";
+        assert_eq!(solve(&with_sum("0..9", logarithm)), ["x = 0.5;"]);
+        assert!(refusal(&with_sum("0..2000000", logarithm)).contains("too many cases"));
+        assert!(
+            refusal(&with_sum("int", "constraint float_times(x, x, 4.0);"))
+                .contains("without bounds")
+        );
+    }
+}

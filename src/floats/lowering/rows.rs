@@ -123,3 +123,40 @@ impl Twins<'_> {
         });
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::floats::fixture::solve;
+
+    /// The pairs in which `root(2) + root(2)` or `1 + 1` compares so with `root(8)` or 2.
+    fn pairs(comparison: &str) -> Vec<String> {
+        let found = solve(&format!(
+            "var 1..2: i :: output_var; var 1..2: j :: output_var; var float: a; var float: b;
+        var float: c; var 1..2: k; constraint int_eq(i, k);
+        constraint array_float_element(i, [1.414213562373095, 1.0], a);
+        constraint array_float_element(k, [1.414213562373095, 1.0], b);
+        constraint array_float_element(j, [2.82842712474619, 2.0], c);
+        constraint float_lin_{comparison}([1.0, 1.0, -1.0], [a, b, c], 0.0); solve satisfy;"
+        ));
+        let digits = |line: &String| line.replace(|c: char| !c.is_ascii_digit(), "");
+        found.iter().map(digits).collect()
+    }
+
+    #[test]
+    fn rounded_sides_that_are_equal_count_as_equal() {
+        assert_eq!(pairs("eq"), ["11", "22"]);
+        assert_eq!(pairs("le"), ["11", "21", "22"]);
+        assert_eq!(pairs("lt"), ["21"]);
+        assert_eq!(pairs("ne"), ["12", "21"]);
+    }
+
+    #[test]
+    fn free_variables_fit_between_neighbouring_data() {
+        let found = solve(
+            "var 0.0..1.0: x; var 0.0..1.0: y; var 1..1: k :: output_var;
+        constraint float_lt(0.0, x); constraint float_lt(x, y); constraint float_lt(y, 1.0);
+        solve satisfy;",
+        );
+        assert_eq!(found, ["k = 1;"]);
+    }
+}

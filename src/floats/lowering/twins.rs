@@ -292,3 +292,43 @@ fn scaled_table(table: &Arc<Table>, grid: Grid) -> Outcome<ScaledTable> {
         _source: table.clone(),
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use crate::floats::fixture::{read, refusal};
+    use crate::model::{Cells, Constraint};
+
+    #[test]
+    fn look_ups_in_one_matrix_share_its_scaled_cells() {
+        let parsed = read(
+            "array [1..4] of float: d = [0.0, 1.5, 2.5, 0.0];
+        var 0..1: i; var 0..1: j; var float: a; var float: b; var float: cost;
+        constraint wcircuit_float_element2d(i, j, 0..1, 0..1, d, a);
+        constraint wcircuit_float_element2d(j, i, 0..1, 0..1, d, b);
+        constraint float_plus(a, b, cost); solve minimize cost;",
+        );
+        let cells = |at: usize| match &parsed.model.constraints[at] {
+            Constraint::Element2d {
+                cells: Cells::Fixed(cells),
+                ..
+            } => cells.clone(),
+            other => panic!("{other:?}"),
+        };
+        assert!(Arc::ptr_eq(&cells(0), &cells(1)));
+    }
+
+    #[test]
+    fn a_range_that_leaves_no_precision_is_refused() {
+        let refusal = refusal(
+            "var 0.0..1e30: t; var 1..2: k; var float: a;
+        constraint array_float_element(k, [1.414213562373095, 1.0], a);
+        constraint float_le(a, t); solve minimize t;",
+        );
+        assert!(
+            refusal.contains("`t` meets numbers too far apart"),
+            "{refusal}"
+        );
+    }
+}
