@@ -112,4 +112,4 @@ pub fn solve(model: &Model, options: &Options, listener: &(dyn Fn(Event) + Sync)
 }
 
 #[cfg(test)]
-pub use {post::post, worker::audit};
+pub use worker::audit;

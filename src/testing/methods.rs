@@ -11,9 +11,9 @@ use crate::graph::ArcValues;
 use crate::model::{
     Circuit, Constraint, IntSet, Linear, Model, Objective, Relation, ResourceCircuit, VarId,
 };
+use crate::post::post;
 use crate::recognise::recognise;
 use crate::routing::Choice;
-use crate::search::post;
 
 /// More than any cost or total of a test.
 const LARGE: i64 = 9_999;
@@ -255,12 +255,15 @@ impl Bench {
             has_heuristics: true,
             seed: 0,
         };
-        let (mut posted, mut circuits) = post(&mut engine, &recognised, &settings, aims).unwrap();
+        let mut posted = post(&mut engine, &recognised.model, &recognised.usage).unwrap();
+        let var = |engine: &mut Engine, id| posted.var(engine, id);
+        let mut circuit =
+            PostedCircuit::post(&mut engine, &recognised.circuits[0], &settings, aims, var)
+                .unwrap();
         let total = model
             .objective
             .map(|objective| posted.var(&mut engine, objective.var).unwrap());
         let tour_lengths = posted.vars(&mut engine, &self.tour_lengths).unwrap();
-        let mut circuit = circuits.remove(0);
         engine.propagate().unwrap();
         circuit
             .attach_methods(&mut engine, &settings, &CutExchange::new(1))
