@@ -6,7 +6,7 @@ fn solutions(text: &str) -> String {
     let model = read(text.as_bytes()).unwrap().model;
     solve(&model, &Options::default())
         .iter()
-        .map(|values| output::solution(&model, values))
+        .map(|values| output::solution(&model, values, None))
         .collect()
 }
 

@@ -21,6 +21,8 @@ use crate::model::{Condition, Diagnostic};
 pub struct Freedom {
     pub free_variables: u32,
     pub is_strict: bool,
+    /// The objective depends on free variables, be they of this group or another.
+    pub moves_objective: bool,
     /// Something other than a difference is limited.
     off_grid: Option<FloatId>,
     weighted: Option<FloatId>,
@@ -92,6 +94,9 @@ pub fn judge(
             slope
         })
     });
+    for freedom in &mut freedoms {
+        freedom.moves_objective = cost.is_some();
+    }
     let is_pushed_up = cost.is_some_and(|cost| cost.falling > 0);
     let has_inner_optimum = cost.filter(|cost| cost.is_curved && !cost.is_monotone());
     let blamed = has_inner_optimum.map(|cost| cost.witness).or_else(|| {

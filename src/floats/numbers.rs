@@ -30,9 +30,9 @@ pub fn noise(size: f64) -> f64 {
     }
 }
 
-/// Whether `value * scale` is an integer but for noise.
+/// Whether the value times a whole `scale` is an integer but for noise.
 pub fn is_whole_at(value: f64, scale: f64) -> bool {
-    let units = value * scale;
+    let units = value.fract() * scale;
     (units - units.round()).abs() <= (noise(value) * scale).min(MAX_NOISE)
 }
 
@@ -48,7 +48,7 @@ fn decimal_denominator(value: f64) -> Option<u128> {
     };
     let mut scales = (0..=MAX_PLACES).take_while(is_short).map(|k| 10u128.pow(k));
     let scale = scales.find(|&scale| is_whole_at(value, scale as f64))?;
-    Some(scale / gcd(scale, (value * scale as f64).round() as u128))
+    Some(scale / gcd(scale, (value.fract() * scale as f64).round() as u128))
 }
 
 /// Tries the denominators of the continued fraction.

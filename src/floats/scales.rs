@@ -7,7 +7,7 @@ use super::function::{FloatId, Function, Term};
 use super::grid::{Error, Grid, MAX_TYPICAL_UNITS, MAX_UNITS, fine_scale};
 use super::groups::{Groups, binding_limits};
 use super::interval::Interval;
-use super::numbers::{common_denominator, denominator, power_of_ten_below, quantile};
+use super::numbers::{common_denominator, denominator, noise, power_of_ten_below, quantile};
 use super::plan::Plan;
 use super::slope::Slopes;
 use super::stated::Row;
@@ -15,8 +15,8 @@ use super::table::Multiple;
 
 /// Loose bounds and big-M constants are large, so the typical size is a low quantile.
 const TYPICAL_SHARE: f64 = 0.25;
-/// An equation along a route can add so many units to the error that it hands on.
-const DRIFT_PER_STEP: f64 = 2.0;
+/// A row along a route can add so many units to the error that it hands on.
+const DRIFT_PER_STEP: f64 = 4.0;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Scale {
@@ -135,7 +135,7 @@ impl Data {
             is_exact: true,
             ..fine
         });
-        let drift = DRIFT_PER_STEP * f64::from(freedom.free_variables);
+        let drift = DRIFT_PER_STEP * f64::from(freedom.free_variables + 1);
         Scale {
             grid: exact.unwrap_or(fine),
             fine,
@@ -159,8 +159,15 @@ impl Data {
         let least = self.denominator.filter(|_| freedom.is_on_grid())? as f64;
         if freedom.is_strict {
             // All the free variables may have to fit between two neighbours on the grid of the data.
-            let finer = power_of_ten_below(fine.scale / least);
-            return (finer > f64::from(freedom.free_variables)).then_some(least * finer);
+            // An objective that presses against a strict limit should come close to it, too.
+            let enough = 10.0 * power_of_ten_below(freedom.free_variables.into());
+            let finest = power_of_ten_below(fine.scale / least);
+            let finer = if freedom.moves_objective {
+                finest
+            } else {
+                enough
+            };
+            return (finest >= enough).then_some(least * finer);
         }
         let is_coarse = least == 1.0 || least * fine.typical <= MAX_TYPICAL_UNITS;
         (is_coarse && least * self.largest <= MAX_UNITS).then_some(least)
@@ -265,7 +272,8 @@ impl Survey<'_> {
         }
         if is_free {
             data.add_limit(row.rhs);
-            data.sizes.push(step);
+            data.sizes
+                .extend((step.abs() > noise(row.rhs)).then_some(step));
         }
     }
 }

@@ -109,7 +109,8 @@ impl Twins<'_> {
         let greatest = of_integer(self.model, dividend.var).magnitude() / (least - most_off);
         let off = (dividend.error.reach().magnitude() + greatest * most_off) / least;
         let error = Error::within(Interval::ZERO.widened(1.0 + off));
-        let twin = self.declare(var, Grid::rounding(dividend.scale / divisor.scale), error)?;
+        let grid = Grid::rounding(dividend.scale / divisor.scale);
+        let twin = self.declare_within(var, grid, error, Interval::ZERO.widened(greatest))?;
         self.post_arithmetic(Operator::Div, dividend.var, divisor.var, twin.var);
         Ok(twin)
     }

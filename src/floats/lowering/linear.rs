@@ -12,13 +12,30 @@ use crate::model::{
 impl Twins<'_> {
     /// An integer variable for `var`, with the domain that its bounds and its error leave.
     pub fn declare(&mut self, var: FloatId, grid: Grid, error: Error) -> Outcome<Twin> {
+        self.declare_within(var, grid, error, Interval::ALL)
+    }
+
+    /// The same, where the twin is known to stay within so many `units`.
+    pub fn declare_within(
+        &mut self,
+        var: FloatId,
+        grid: Grid,
+        error: Error,
+        units: Interval,
+    ) -> Outcome<Twin> {
         let node = self.plan.node(var);
         if !error.reach().width().is_finite() {
             return Err(TOO_WIDE);
         }
-        as_units(node.bounds().finite_magnitude() * grid.scale / 2.0)?;
-        let implied = outward(node.implied.scaled(grid.scale) + error.span);
-        let domain = implied.intersect(&allowed(node.limits(), grid, error));
+        as_units(
+            node.bounds()
+                .scaled(grid.scale)
+                .intersect(units)
+                .finite_magnitude()
+                / 2.0,
+        )?;
+        let implied = (node.implied.scaled(grid.scale) + error.span).intersect(units);
+        let domain = outward(implied).intersect(&allowed(node.limits(), grid, error));
         let var = self.model.add_variable(Variable {
             domain,
             is_bool: false,
@@ -64,7 +81,7 @@ impl Twins<'_> {
         let result = twin.var;
         match *function {
             Function::Select { index, .. } => self.post(index.element(Cells::Vars(vars), result)),
-            Function::Choice { ref conditions, .. } => self.choose(conditions, &vars, result),
+            Function::Choice { ref conditions, .. } => self.choose(conditions, &vars, twin),
             Function::Extremum { maximum, .. } => self.post(Constraint::Extremum {
                 maximum,
                 vars,
@@ -79,15 +96,21 @@ impl Twins<'_> {
     }
 
     /// States the choice as the compiler does for integers, because the recognisers know that form.
-    fn choose(&mut self, conditions: &[VarId], branches: &[VarId], result: VarId) {
+    fn choose(&mut self, conditions: &[VarId], branches: &[VarId], result: Twin) {
         let mut earlier = Vec::new();
         for (&condition, &branch) in conditions.iter().zip(branches) {
             let condition = Literal::positive(condition);
-            let is_equal = self.flag_of(Linear::new(
-                vec![(1, result), (-1, branch)],
-                Relation::Eq,
-                0,
-            ));
+            let equation = Linear::new(vec![(1, result.var), (-1, branch)], Relation::Eq, 0);
+            // On a fine grid, a disequality would refute the values of a free variable one by one.
+            let is_free = result.error.drift > 0.0;
+            let is_equal = self.flag(
+                equation,
+                if is_free {
+                    Condition::If
+                } else {
+                    Condition::Iff
+                },
+            );
             let mut literals = [&earlier[..], &[is_equal]].concat();
             if self.model.fixed_value(condition.var) != Some(1) {
                 literals.push(!condition);
@@ -100,15 +123,15 @@ impl Twins<'_> {
         }
     }
 
-    /// A new Boolean that says whether the constraint holds.
-    pub fn flag_of(&mut self, linear: Linear) -> Literal {
+    /// A new Boolean, which is the constraint's condition.
+    pub fn flag(&mut self, linear: Linear, condition: fn(Literal) -> Condition) -> Literal {
         let flag = Literal::positive(self.model.add_variable(Variable {
             domain: IntSet::range(0, 1),
             is_bool: true,
             introduced: true,
         }));
         self.post(Constraint::Linear(Linear {
-            condition: Condition::Iff(flag),
+            condition: condition(flag),
             ..linear
         }));
         flag

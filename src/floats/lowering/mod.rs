@@ -74,8 +74,11 @@ impl Lowering<'_> {
         }
         for &var in plan.order.iter().rev() {
             let function = plan.definition(var);
-            is_needed[var.index()] |=
-                plan.node(var).has_limits() || function.is_none_or(Function::is_partial);
+            // Without a twin, nothing would keep its double from overflowing.
+            let is_unbounded = !plan.bounds(var).width().is_finite();
+            is_needed[var.index()] |= plan.node(var).has_limits()
+                || is_unbounded
+                || function.is_none_or(Function::is_partial);
             if let Some(function) = function.filter(|_| is_needed[var.index()]) {
                 for input in function.inputs() {
                     is_needed[input.index()] = true;

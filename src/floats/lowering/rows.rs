@@ -2,14 +2,38 @@
 //!
 //! All integer sums that can stand for a tie count as a tie. So `<=` and `=` lose no real solution,
 //! `<` and `!=` never accept a tie, and a reified comparison is still a function of its operands.
+//! Free variables could use the play in other rows to break a tie, so a strict comparison of those
+//! also keeps clear of their drift.
 
-use super::twins::{Outcome, Twins};
+use super::twins::{Outcome, Scaled, Twins};
 use crate::floats::function::Function;
+use crate::floats::interval::Interval;
 use crate::floats::numbers::noise;
 use crate::floats::scales::Scale;
 use crate::floats::stated::{Comparison, Row};
 use crate::floats::table::{Axis, Index};
 use crate::model::{Condition, Constraint, IntSet, Linear, Relation, VarId};
+
+/// An integer sum, and its values that stand for a tie.
+struct Sides {
+    terms: Vec<(i64, VarId)>,
+    least: i128,
+    most: i128,
+}
+
+impl Sides {
+    fn negated(&self) -> Self {
+        Self {
+            terms: self
+                .terms
+                .iter()
+                .map(|&(weight, var)| (-weight, var))
+                .collect(),
+            least: self.most.saturating_neg(),
+            most: self.least.saturating_neg(),
+        }
+    }
+}
 
 impl Twins<'_> {
     /// Returns by how much the row may fail in a solution.
@@ -19,60 +43,82 @@ impl Twins<'_> {
             return Ok(0.0);
         }
         let grid = self.grid_for(&row.terms, scale);
-        let sum = self.scaled(&row.terms, grid)?;
-        // Drift must not break a tie either.
-        let ties = match is_strict && !sum.error.is_exact() {
-            true => sum.error.reach(),
-            false => sum.error.span,
+        let Scaled { terms, error } = self.scaled(&row.terms, grid)?;
+        let sides = |ties: Interval| Sides {
+            terms: terms.clone(),
+            least: grid.at_least(row.rhs, ties.min),
+            most: grid.at_most(row.rhs, ties.max),
         };
-        let least = grid.at_least(row.rhs, ties.min);
-        let most = grid.at_most(row.rhs, ties.max);
-        let (relation, rhs) = match row.comparison {
-            Comparison::Le => (Relation::Le, most),
-            Comparison::Lt => (Relation::Le, least.saturating_sub(1)),
-            Comparison::Eq if least == most => (Relation::Eq, most),
-            Comparison::Ne if least == most => (Relation::Ne, most),
-            Comparison::Eq | Comparison::Ne => {
-                self.compare_with_band(row, sum.terms, least, most)?;
-                return Ok(sum.error.tolerance(grid.scale));
-            }
-        };
-        let linear = self.linear(sum.terms, relation, rhs)?;
-        self.post_if(linear, row.condition);
-        Ok(sum.error.tolerance(grid.scale))
+        let is_strict_and_free = is_strict && error.drift > 0.0;
+        // A disequality would refute the values of a free variable one by one.
+        if is_strict_and_free && matches!(row.comparison, Comparison::Eq | Comparison::Ne) {
+            self.post_band(sides(error.span), row.comparison, row.condition)?;
+        } else {
+            self.post_comparison(sides(error.span), row.comparison, row.condition)?;
+        }
+        if is_strict_and_free && !error.is_exact() {
+            self.keep_clear(sides(error.reach()), row)?;
+        }
+        Ok(error.tolerance(grid.scale))
     }
 
-    fn post_if(&mut self, linear: Linear, condition: Condition) {
+    /// Where the row needs its sides to differ, they differ by more than these ties.
+    fn keep_clear(&mut self, sides: Sides, row: &Row) -> Outcome<()> {
+        use Comparison::{Eq, Le, Lt, Ne};
+        let condition = match (row.comparison, row.condition) {
+            (Le | Eq, Condition::Iff(flag)) => Condition::If(!flag),
+            (_, Condition::Iff(flag)) => Condition::If(flag),
+            (_, other) => other,
+        };
+        match row.comparison {
+            Le => self.post_comparison(sides.negated(), Lt, condition),
+            Lt => self.post_comparison(sides, Lt, condition),
+            Eq | Ne => self.post_band(sides, Ne, condition),
+        }
+    }
+
+    fn post_comparison(
+        &mut self,
+        sides: Sides,
+        comparison: Comparison,
+        condition: Condition,
+    ) -> Outcome<()> {
+        let (relation, rhs) = match comparison {
+            Comparison::Le => (Relation::Le, sides.most),
+            Comparison::Lt => (Relation::Le, sides.least.saturating_sub(1)),
+            Comparison::Eq if sides.least == sides.most => (Relation::Eq, sides.most),
+            Comparison::Ne if sides.least == sides.most => (Relation::Ne, sides.most),
+            Comparison::Eq | Comparison::Ne => return self.post_band(sides, comparison, condition),
+        };
+        let linear = self.linear(sides.terms, relation, rhs)?;
         self.post(Constraint::Linear(Linear {
             condition,
             ..linear
         }));
+        Ok(())
     }
 
-    /// The sides are equal if the sum is in `least..=most`.
-    fn compare_with_band(
+    /// States `=` or `!=` by two inequalities.
+    fn post_band(
         &mut self,
-        row: &Row,
-        terms: Vec<(i64, VarId)>,
-        least: i128,
-        most: i128,
+        sides: Sides,
+        comparison: Comparison,
+        condition: Condition,
     ) -> Outcome<()> {
-        let negated = terms.iter().map(|&(weight, var)| (-weight, var)).collect();
-        let sides = [
-            self.linear(terms, Relation::Le, most)?,
-            self.linear(negated, Relation::Le, least.saturating_neg())?,
-        ];
-        let differs = match (row.comparison, row.condition) {
-            (Comparison::Ne, condition) => condition,
+        let halves = [sides.negated(), sides];
+        let differs = match (comparison, condition) {
+            (Comparison::Ne, _) => condition,
             (_, Condition::Iff(flag)) => Condition::Iff(!flag),
-            (_, condition) => {
-                for side in sides {
-                    self.post_if(side, condition);
-                }
-                return Ok(());
+            _ => {
+                let post = |half| self.post_comparison(half, Comparison::Le, condition);
+                return halves.into_iter().try_for_each(post);
             }
         };
-        let literals = sides.map(|side| !self.flag_of(side)).to_vec();
+        let mut literals = Vec::new();
+        for half in halves {
+            let linear = self.linear(half.terms, Relation::Le, half.most)?;
+            literals.push(!self.flag(linear, Condition::Iff));
+        }
         self.post(Constraint::Clause {
             literals,
             condition: differs,
