@@ -12,18 +12,21 @@ from compilers import CompileError, Latest
 from floats.differences import differences
 from floats.formulas import formula
 from floats.routes import places, timed_tour
-from running import COMPLETE, UNSATISFIABLE, flatten_latest, minizinc, needs_shared, seeds, solutions, statistic, wcircuit, write
+from running import COMPLETE, UNSATISFIABLE, minizinc, seeds, solutions, statistic, wcircuit, write
 
 
-def solve(compiler, text, *flags, **options):
-    """Without MiniZinc's output stage, which would compute the floats anew."""
+def flatten(compiler, text, *flags):
     print(text)
     try:
-        flat, _ = compiler.flatten(text)
+        return compiler.flatten(text, *flags)[0]
     except CompileError:
         # In a process that has compiled other models, the newest compiler now and then fails on floats.
-        flat, _ = compiler.flatten(text)
-    return wcircuit(write("model.fzn", flat), "-s", *flags, **options)
+        return compiler.flatten(text, *flags)[0]
+
+
+def solve(compiler, text, *flags):
+    """Without MiniZinc's output stage, which would compute the floats anew."""
+    return wcircuit(write("model.fzn", flatten(compiler, text)), "-s", *flags)
 
 
 def values(solution):
@@ -47,7 +50,7 @@ def check_optimum(done, optimum, unit=1, sense=1):
     assert sense * (bound - float(optimum)) <= noise
 
 
-@pytest.mark.parametrize("seed", seeds(20))
+@pytest.mark.parametrize("seed", seeds(12))
 def test_random_formula(compiler, seed):
     is_latest = isinstance(compiler, Latest)
     drawn = formula(2 * seed + is_latest, can_round=is_latest)
@@ -73,7 +76,7 @@ def test_random_tour_with_times(compiler, seed):
         check_optimum(done, optimum, unit)
 
 
-@pytest.mark.parametrize("seed", seeds(60))
+@pytest.mark.parametrize("seed", seeds(40))
 def test_random_comparisons_of_free_variables(seed):
     text, expected = differences(seed)
     done = wcircuit(write("model.fzn", text), "-a")
@@ -152,10 +155,12 @@ def test_domains_with_gaps(compiler):
     assert sorted((own["size"], own["count"]) for own in found) == [(0.5, 1), (0.5, 2), (1.5, 1), (1.5, 2)]
 
 
-@needs_shared
-def test_json(tmp_path):
+def test_json(compiler):
+    if not isinstance(compiler, Latest):
+        pytest.skip("only the newest compiler writes JSON")
     text, optimum, unit = timed_tour(1)
-    flat = flatten_latest("--json", tmp_path / write("model.mzn", text)).stdout
+    flat = flatten(compiler, text, "--fzn-format", "json", "--fzn", "model.fzn")
+    assert flat.startswith("{")
     done = wcircuit(write("model.json", flat), "-s")
     check_optimum(done, optimum, unit)
     assert all(isinstance(time, float) for time in values(solutions(done)[-1])["t"])

@@ -7,29 +7,72 @@ use super::function::{FloatId, Function};
 use super::numbers::EXACT_WHOLES;
 use super::plan::Plan;
 use super::table::{Axis, Index, Table};
-use crate::model::{Cells, Condition, Constraint, Linear, Model, Operator, Relation, VarId};
+use crate::model::{
+    Cells, Condition, Constraint, Linear, Model, Operator, Relation, VarId, as_value,
+};
 
 /// A distance has about ten parts. The limit also ends a circular definition.
 const MAX_PARTS: usize = 32;
 
-/// Gives each square root of an integer a formula over look-ups as its operand, if there is one.
+/// Keys each look-up by the variable that the compiler has shifted to count from 1, so that arrays
+/// with other index sets still have their keys in common.
+pub fn unshift_keys(plan: &mut Plan, model: &Model) {
+    let shifts: HashMap<VarId, (VarId, i128)> =
+        model.constraints.iter().filter_map(as_shift).collect();
+    let unshifted = |axis: Axis| {
+        let &(var, shift) = shifts.get(&axis.var)?;
+        let first = as_value(i128::from(axis.first) - shift)?;
+        let last = as_value(i128::from(axis.last) - shift)?;
+        Some(Axis { var, first, last })
+    };
+    for node in &mut plan.nodes {
+        if let Some(Function::Lookup {
+            index: Index::List(axis),
+            ..
+        }) = &mut node.definition
+        {
+            *axis = unshifted(*axis).unwrap_or(*axis);
+        }
+    }
+}
+
+/// Reads `later = earlier + shift`, where the variables are in the order of their declaration.
+fn as_shift(constraint: &Constraint) -> Option<(VarId, (VarId, i128))> {
+    let Constraint::Linear(linear) = constraint else {
+        return None;
+    };
+    let ([(1, plus), (-1, minus)] | [(-1, minus), (1, plus)]) = linear.terms[..] else {
+        return None;
+    };
+    (is_equation(linear) && plus != minus).then_some(match plus > minus {
+        true => (plus, (minus, linear.rhs)),
+        false => (minus, (plus, -linear.rhs)),
+    })
+}
+
+fn is_equation(linear: &Linear) -> bool {
+    (linear.condition, linear.relation) == (Condition::Always, Relation::Eq)
+}
+
+/// Defines each integer under a square root by a formula over look-ups, if there is one.
 pub fn expand_roots(plan: &mut Plan, model: &Model) {
+    let is_under_root = under_roots(plan);
     let mut defining = None;
     for var in std::mem::take(&mut plan.order) {
-        if let Some(&Function::Sqrt(operand)) = plan.definition(var)
-            && let Some(&Function::Integer(integer)) = plan.definition(operand)
+        if is_under_root[var.index()]
+            && let Some(&Function::Integer(integer)) = plan.definition(var)
         {
             let (nodes, placed) = (plan.nodes.len(), plan.order.len());
             let mut expansion = Expansion {
                 plan,
                 model,
                 defining: defining.get_or_insert_with(|| defining_constraints(model)),
-                root: var,
+                namesake: var,
                 parts: 0,
                 keys: Vec::new(),
             };
-            if let Some(formula) = expansion.formula(integer) {
-                plan.nodes[var.index()].definition = Some(Function::Sqrt(formula));
+            if let Some(function) = expansion.function(integer) {
+                plan.nodes[var.index()].definition = Some(function);
             } else {
                 plan.nodes.truncate(nodes);
                 plan.order.truncate(placed);
@@ -37,6 +80,25 @@ pub fn expand_roots(plan: &mut Plan, model: &Model) {
         }
         plan.order.push(var);
     }
+}
+
+/// By variable: it goes into a square root by arithmetic alone.
+fn under_roots(plan: &Plan) -> Vec<bool> {
+    let mut is_under_root = vec![false; plan.nodes.len()];
+    for &var in plan.order.iter().rev() {
+        let inputs =
+            match plan.definition(var) {
+                Some(&Function::Sqrt(square)) => vec![square],
+                Some(
+                    function @ (Function::Sum { .. } | Function::Times(..) | Function::Abs(_)),
+                ) if is_under_root[var.index()] => function.inputs(),
+                _ => continue,
+            };
+        for input in inputs {
+            is_under_root[input.index()] = true;
+        }
+    }
+    is_under_root
 }
 
 /// For a variable, a constraint that gives its value. The compiler declares a sum after its terms.
@@ -49,9 +111,7 @@ fn defining_constraints(model: &Model) -> HashMap<VarId, &Constraint> {
             | Constraint::Abs { result, .. } => {
                 defining.insert(*result, constraint);
             }
-            Constraint::Linear(linear)
-                if (linear.condition, linear.relation) == (Condition::Always, Relation::Eq) =>
-            {
+            Constraint::Linear(linear) if is_equation(linear) => {
                 if let Some(last) = linear.terms.iter().map(|term| term.1).max() {
                     defining.entry(last).or_insert(constraint);
                 }
@@ -66,7 +126,7 @@ struct Expansion<'a> {
     plan: &'a mut Plan,
     model: &'a Model,
     defining: &'a HashMap<VarId, &'a Constraint>,
-    root: FloatId,
+    namesake: FloatId,
     parts: usize,
     /// The indices of the look-ups so far.
     keys: Vec<VarId>,
@@ -82,7 +142,7 @@ impl Expansion<'_> {
             Some(value) => Function::Constant(as_double(value.into())?),
             None => self.function(var)?,
         };
-        Some(self.plan.add(function, self.root))
+        Some(self.plan.add(function, self.namesake))
     }
 
     fn function(&mut self, var: VarId) -> Option<Function> {

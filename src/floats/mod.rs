@@ -50,6 +50,7 @@ use slope::Slopes;
 pub fn lower(stated: FloatModel, model: &mut Model) -> Result<Floats, Diagnostic> {
     let mut plan = definitions::plan(&stated);
     integer_formulas::expand_roots(&mut plan, model);
+    integer_formulas::unshift_keys(&mut plan, model);
     tabulation::tabulate(&mut plan, model);
     rounding::restate(&stated, &mut plan, model);
     bounds::derive(&mut plan, model);

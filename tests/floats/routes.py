@@ -21,8 +21,7 @@ array[NODE] of float: late = [{unit} * e | e in {late}];
 CIRCUIT = "array[NODE] of var NODE: succ; constraint circuit(succ); var float: total = sum(i in NODE)(d[i, succ[i]]);"
 WINDOWS = "constraint t[1] = early[1] /\\ forall(i in NODE)(early[i] <= t[i] /\\ t[i] <= late[i]);"
 TIMES = {
-    "waiting": CIRCUIT
-    + "constraint forall(i in NODE)(succ[i] != 1 -> t[i] + d[i, succ[i]] <= t[succ[i]]);",
+    "waiting": CIRCUIT + "constraint forall(i in NODE)(succ[i] != 1 -> t[i] + d[i, succ[i]] <= t[succ[i]]);",
     "max": CIRCUIT
     + "constraint forall(i in NODE)(succ[i] != 1 -> t[succ[i]] = max(early[succ[i]], t[i] + d[i, succ[i]]));",
     "no waiting": CIRCUIT
