@@ -3,7 +3,7 @@
 use super::arguments::Scope;
 use super::counting::{self, Comparison};
 use super::listed_arcs;
-use super::syntax::{Expr, FLOATS_UNSUPPORTED};
+use super::syntax::Expr;
 use crate::graph::ArcValues;
 use crate::model::{
     Circuit, Condition, Consistency, Constraint, Linear, Literal, MAX_CIRCUIT_NODES, MAX_VALUE,
@@ -18,9 +18,6 @@ pub fn translate(
     arguments: &[Expr],
     consistency: Consistency,
 ) -> Result<Constraint, String> {
-    if name.contains("float") {
-        return Err(FLOATS_UNSUPPORTED.into());
-    }
     let mut call = Call {
         scope,
         arguments,

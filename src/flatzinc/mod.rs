@@ -5,6 +5,7 @@ mod arguments;
 mod builder;
 mod builtins;
 mod counting;
+mod floats;
 mod json;
 mod listed_arcs;
 pub mod output;
@@ -15,11 +16,14 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_8};
 
+use crate::floats::Floats;
 use crate::model::{Diagnostic, Model};
 
 #[derive(Debug)]
 pub struct Parsed {
     pub model: Model,
+    /// Present if the model has float variables, for which `model` has integer ones.
+    pub floats: Option<Floats>,
     pub warnings: Vec<Diagnostic>,
 }
 

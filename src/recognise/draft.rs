@@ -6,7 +6,9 @@ use super::encoded::Encoded;
 use super::reading::Functions;
 use super::roles;
 use crate::graph::ArcValues;
-use crate::model::{ArcSum, Circuit, Constraint, IntSet, MAX_VALUE, Model, SignedVar, VarId};
+use crate::model::{
+    ArcSum, Circuit, Condition, Constraint, IntSet, MAX_VALUE, Model, SignedVar, VarId,
+};
 use crate::presolve::{Minimised, Usage};
 use crate::routing::resource::Kind;
 use crate::routing::{
@@ -264,8 +266,48 @@ impl<'a> Draft<'a> {
         (self.variables.totals, self.problem.costs) = sides.into_iter().unzip();
     }
 
+    /// A flag or a maximum says nothing by itself, so its definition is captured once its uses are.
+    fn capture_idle_definitions(&mut self) {
+        let (model, usage) = (&*self.model, &self.survey.usage);
+        for index in (0..model.constraints.len()).rev() {
+            let constraint = &model.constraints[index];
+            let defined = match (constraint, constraint.condition()) {
+                _ if self.is_captured[index] => continue,
+                (_, Some(Condition::Iff(flag))) => flag.var,
+                (
+                    Constraint::Extremum {
+                        maximum: true,
+                        vars,
+                        result,
+                    },
+                    _,
+                ) => {
+                    // Its domain must not restrict the arguments from above, nor all of them from below.
+                    let (least, most) = model.term_bounds(1, *result);
+                    let bounds = || vars.iter().map(|&var| model.term_bounds(1, var));
+                    let is_free =
+                        bounds().all(|own| own.1 <= most) && bounds().any(|own| own.0 >= least);
+                    if !is_free {
+                        continue;
+                    }
+                    *result
+                }
+                _ => continue,
+            };
+            let is_objective = model
+                .objective
+                .is_some_and(|objective| objective.var == defined);
+            let is_used = usage
+                .of_var(defined)
+                .any(|other| other != index && !self.is_captured[other]);
+            self.is_captured[index] =
+                model.fixed_value(defined).is_none() && !is_objective && !is_used;
+        }
+    }
+
     pub fn finish(mut self) -> RoutedCircuit {
         self.refresh();
+        self.capture_idle_definitions();
         let problem = &mut self.problem;
         problem.rest = (0..self.is_captured.len())
             .filter(|&index| !self.is_captured[index] && !self.model.is_entailed(index))

@@ -61,7 +61,7 @@ fn add_giant_tour(model: &mut Model, usage: &Usage) -> Option<Encoded> {
         model.constraints[index] = Constraint::TRUE;
     }
     let written = Written::new("a subcircuit for each vehicle", &layers.circuits[0].succ);
-    Some(tour.finish(model, usage, written))
+    Some(tour.finish(model, written))
 }
 
 /// The distinct subcircuits and all their constraints, if the model has no other kind of circuit.

@@ -1,7 +1,7 @@
 //! Successors that are all different, with ranks or times in place of `circuit`.
 
 use super::Encoding;
-use super::tour::{Accumulating, Shape, Steps, add_unused_flags, has_no_cycles, read_arrays};
+use super::tour::{Accumulating, Shape, Steps, has_no_cycles, read_arrays};
 use crate::graph::ArcEnds;
 use crate::model::{Cells, Circuit, Condition, Constraint, IntSet, Model, VarId};
 use crate::presolve::Usage;
@@ -100,7 +100,6 @@ fn add_circuit(
     read.retain(|&index| !model.constraints[index].is_lookup());
     let is_inverse = matches!(model.constraints[source], Constraint::Inverse { .. });
     read.extend(Some(source).filter(|_| !is_inverse));
-    add_unused_flags(model, usage, &mut read, model.constraints.len());
     model.constraints.push(Constraint::Circuit(circuit.clone()));
     Some(Encoded {
         written: Written::new("successors with ranks", &circuit.succ),

@@ -56,11 +56,7 @@ fn add_circuit(model: &mut Model, usage: &Usage) -> Option<Encoded> {
     let tour = Tour::post(model, reading);
     tie(model, &tour, &network);
     let bits: Vec<VarId> = network.arcs.iter().map(|arc| arc.bit).collect();
-    Some(tour.finish(
-        model,
-        usage,
-        Written::new("0/1 variables for the arcs", &bits),
-    ))
+    Some(tour.finish(model, Written::new("0/1 variables for the arcs", &bits)))
 }
 
 /// `None` unless the arcs of each layer can form no cycle apart from the depot.

@@ -55,11 +55,7 @@ fn add_circuit(model: &mut Model, usage: &Usage) -> Option<Encoded> {
     });
     let tour = Tour::post(model, reading);
     tie(model, &tour, &stops, &ways);
-    Some(tour.finish(
-        model,
-        usage,
-        Written::new("a rank for each stop", &stops.ranks),
-    ))
+    Some(tour.finish(model, Written::new("a rank for each stop", &stops.ranks)))
 }
 
 fn ways(stops: &Stops, comparisons: &Comparisons) -> Vec<Way> {

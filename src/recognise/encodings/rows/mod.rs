@@ -94,7 +94,7 @@ fn add_circuit(model: &mut Model, usage: &Usage, grid: &Grid) -> Option<Encoded>
         1 => Written::new("a sequence", &grid.cells()),
         _ => Written::new("a row of stops for each vehicle", &grid.cells()),
     };
-    let mut encoded = tour.finish(model, usage, written);
+    let mut encoded = tour.finish(model, written);
     // What a position may hold is a rule that only these constraints hand on to the successors.
     if has_rules_on_positions(model, &grid, &occurrences) {
         encoded.ties.retain(|&index| index < first_tie);

@@ -1,13 +1,10 @@
 //! Adds the circuit for an encoding's routes: one tour, or a giant tour in which the customers come
 //! first, then a start for each vehicle, and then an end for each.
 
-use hashbrown::HashSet;
-
 use super::labels::Labels;
 use super::reading::Reading;
 use super::resources::post_array;
 use crate::model::{Cells, Circuit, Condition, Constraint, IntSet, Model, VarId};
-use crate::presolve::Usage;
 use crate::recognise::encoded::{Encoded, Written};
 use crate::recognise::route_sums::{Routes, post_sums};
 use crate::routing::{Depot, Fleet, Layout, Vehicle};
@@ -120,11 +117,9 @@ impl Tour {
         result
     }
 
-    /// Once the encoding has tied its variables to the successors. `usage` is the model's from
-    /// before.
-    pub fn finish(mut self, model: &Model, usage: &Usage, mut written: Written) -> Encoded {
+    /// Once the encoding has tied its variables to the successors.
+    pub fn finish(self, model: &Model, mut written: Written) -> Encoded {
         written.handed_on = self.handed_on;
-        add_unused_flags(model, usage, &mut self.read, self.first_added);
         let routes = &self.routes;
         let fleet = (routes.depots.len() > 1).then(|| {
             let is_depot = (0..routes.len())
@@ -156,22 +151,6 @@ fn defines_one(constraint: &Constraint) -> bool {
         Constraint::Clause { condition, .. } => *condition != Condition::Always,
         Constraint::AllDifferent { .. } | Constraint::AllDifferentExcept { .. } => false,
         _ => true,
-    }
-}
-
-/// A flag says nothing by itself, so its definition is read once all its uses are.
-pub fn add_unused_flags(model: &Model, usage: &Usage, read: &mut Vec<usize>, end: usize) {
-    let mut known: HashSet<usize> = read.iter().copied().collect();
-    for index in (0..end).rev() {
-        if let Some(Condition::Iff(flag)) = model.constraints[index].condition()
-            && model.fixed_value(flag.var).is_none()
-            && usage
-                .of_var(flag.var)
-                .all(|other| other == index || known.contains(&other))
-            && known.insert(index)
-        {
-            read.push(index);
-        }
     }
 }
 

@@ -93,7 +93,12 @@ fn is_telling(reader: &Reader, link: &Link) -> bool {
         let vars = model.constraints[link.source as usize].vars();
         vars.into_iter().any(is_looked_up)
     };
-    probe.is_own(link) && (link.kind != LinkKind::Partial || !waits())
+    probe.is_own(link)
+        && match link.kind {
+            LinkKind::Selection => true,
+            LinkKind::Difference => !is_looked_up(link.from) && !is_looked_up(link.to),
+            LinkKind::Partial => !waits(),
+        }
 }
 
 /// Those on both sides, or else those along the links that always lead from one side to the other.
