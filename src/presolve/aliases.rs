@@ -2,6 +2,7 @@
 
 use hashbrown::HashMap;
 
+use super::domains::unary;
 use crate::graph::UnionFind;
 use crate::model::{Condition, Constraint, IntSet, Linear, Literal, Model, Relation, VarId};
 
@@ -89,32 +90,21 @@ fn repeated_flag(
 
 /// The two variables, if all that the constraint says is that they are equal.
 fn equated(model: &Model, constraint: &Constraint) -> Option<(VarId, VarId)> {
-    let Constraint::Linear(Linear {
-        terms,
-        relation: Relation::Eq,
-        rhs: 0,
-        condition,
-        ..
-    }) = constraint
-    else {
+    let Constraint::Linear(linear) = constraint else {
         return None;
     };
-    let &[(a, x), (b, y)] = &terms[..] else {
-        return None;
-    };
-    match *condition {
-        _ if a != -b || a == 0 => None,
-        Condition::Always => Some((x, y)),
-        // `flag <-> bit = 1`
-        Condition::Iff(Literal {
-            var: flag,
-            positive: true,
-        }) => {
-            let is_bit = |var: VarId| model.domain(var).bounds() == Some((0, 1));
-            let tested = [(x, y), (y, x)]
-                .into_iter()
-                .find(|&(bit, one)| is_bit(bit) && model.fixed_value(one) == Some(1));
-            tested.map(|(bit, _)| (flag, bit))
+    match (linear.condition, &linear.terms[..]) {
+        (Condition::Always, &[(a, x), (b, y)]) => {
+            (linear.relation == Relation::Eq && linear.rhs == 0 && a == -b && a != 0)
+                .then_some((x, y))
+        }
+        // `flag <-> bit = 1`, or `bit > 0`
+        (Condition::Iff(flag), [_] | [_, _]) => {
+            let (bit, values) = unary(model, linear)?;
+            let is_bit = model.domain(bit).bounds() == Some((0, 1));
+            let follows =
+                values.contains(1) == flag.positive && values.contains(0) != flag.positive;
+            (is_bit && follows).then_some((flag.var, bit))
         }
         _ => None,
     }

@@ -55,6 +55,14 @@ pub struct ResourceReading {
     pub is_complete: bool,
 }
 
+/// The travel of all routes is at most the sum of the arrivals less the sum of the departures.
+#[derive(Clone)]
+pub struct Returns {
+    pub departures: Vec<SignedVar>,
+    pub arrivals: Vec<SignedVar>,
+    pub travel: ArcValues,
+}
+
 pub struct Draft<'a> {
     pub model: &'a mut Model,
     survey: &'a mut Survey,
@@ -65,6 +73,8 @@ pub struct Draft<'a> {
     pub totals: Vec<Total>,
     /// By resource.
     pub readings: Vec<ResourceReading>,
+    /// Of the resources whose routes end at the next one's start.
+    pub returns: Vec<Returns>,
     /// By constraint: the problem says all that it says.
     pub is_captured: Vec<bool>,
     /// By constraint: it only defines the circuit, a variable that one arc decides, or a resource.
@@ -121,6 +131,7 @@ impl<'a> Draft<'a> {
             functions: Functions::none(circuit.succ.len()),
             totals: Vec::new(),
             readings: Vec::new(),
+            returns: Vec::new(),
             is_captured: is_definition.clone(),
             is_definition,
             read_by_encoding: Vec::new(),

@@ -59,7 +59,7 @@ fn only_circuit(model: &Model) -> Option<Circuit> {
     only.cloned()
 }
 
-/// Whether some array falls by what the arc decides, as a time does, and none rises.
+/// Whether some array falls as a time does, or ends where a vehicle would start, and none rises.
 fn runs_backward(model: &Model, usage: &Usage, circuit: &Circuit) -> bool {
     let slots = Successors {
         model,
@@ -73,10 +73,8 @@ fn runs_backward(model: &Model, usage: &Usage, circuit: &Circuit) -> bool {
         .iter()
         .map(|array| trend(&mut reader, &sample, array))
         .collect();
-    trends
-        .iter()
-        .any(|own| own.balance < 0 && own.varies_both_ways)
-        && trends.iter().all(|own| own.balance <= 0)
+    let falls = |own: &Trend| (own.balance < 0 && own.varies_both_ways) || own.ends_in_constants;
+    trends.iter().any(falls) && trends.iter().all(|own| own.balance <= 0)
 }
 
 struct Trend {
@@ -84,17 +82,23 @@ struct Trend {
     balance: i64,
     /// How far it falls depends on both ends of a leg, which it does not for a load.
     varies_both_ways: bool,
+    /// Several nodes have a constant that the arcs into them hand on, and none out of them.
+    ends_in_constants: bool,
 }
 
 fn trend(reader: &mut Reader, sample: &Sample, array: &Array) -> Trend {
     let (mut balance, mut reach) = (0, Reach::default());
     let mut falls = [0, 1].map(|_| vec![None; array.len()]);
     let mut varies = [false; 2];
+    // By side and site: a leg there links the value at its head.
+    let mut is_felt = [0, 1].map(|_| vec![false; array.len()]);
     for taken in &sample.legs {
         let (Some(from), Some(to)) = (array[taken.leg.from], array[taken.leg.to]) else {
             continue;
         };
         reader.assume(&taken.assumption);
+        is_felt[0][taken.leg.from] |= reader.links.iter().any(|link| link.to == to);
+        is_felt[1][taken.leg.to] |= reader.links.iter().any(|link| link.from == to);
         let mut distance = |direction: Direction| {
             reader.explore(&mut reach, from, direction, Some(to), |_| false);
             reach
@@ -110,7 +114,15 @@ fn trend(reader: &mut Reader, sample: &Sample, array: &Array) -> Trend {
             }
         }
     }
+    let is_constant = |&site: &usize| {
+        array[site].is_some_and(|var| reader.probe.model.fixed_value(var).is_some())
+    };
+    let constants: Vec<usize> = (0..array.len()).filter(is_constant).collect();
     Trend {
+        ends_in_constants: constants.len() > 1
+            && constants
+                .iter()
+                .all(|&site| is_felt[1][site] && !is_felt[0][site]),
         balance,
         varies_both_ways: varies == [true; 2],
     }

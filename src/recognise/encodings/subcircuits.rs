@@ -52,7 +52,7 @@ fn add_giant_tour(model: &mut Model, usage: &Usage) -> Option<Encoded> {
     model.constant(0);
     let slots = LayerSlots::new(model, &layers);
     let arrays = read_arrays(model, usage, &slots, &shape);
-    let mut reading = Reading::of(model, usage, &slots, shape, arrays)?;
+    let mut reading = Reading::of(model, usage, &[&slots], shape, arrays)?;
     reading.sums.found.extend(stated_sums(model, &layers));
     let tour = Tour::post(model, reading);
     tie(model, &tour, &layers)?;

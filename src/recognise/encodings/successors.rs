@@ -1,9 +1,12 @@
 //! Successors that are all different, with ranks or times in place of `circuit`.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use super::Encoding;
+use super::rows::Occurrences;
 use super::tour::{Accumulating, Shape, Steps, has_no_cycles, read_arrays};
-use crate::graph::ArcEnds;
-use crate::model::{Cells, Circuit, Condition, Constraint, IntSet, Model, VarId};
+use crate::graph::{ArcEnds, UnionFind};
+use crate::model::{Cells, Circuit, Condition, Constraint, IntSet, Model, Relation, VarId};
 use crate::presolve::Usage;
 use crate::recognise::encoded::{Encoded, Written};
 use crate::recognise::reading::probe::Probe;
@@ -18,53 +21,91 @@ pub struct RankedSuccessors;
 
 impl Encoding for RankedSuccessors {
     fn add_circuits(&self, model: &mut Model, usage: &Usage) -> Vec<Encoded> {
-        let permutation = |index: usize| Some((index, permutation(model, usage, index)?));
-        let permutations = (0..model.constraints.len()).filter_map(permutation);
-        let permutations: Vec<_> = permutations.take(MAX_TRIES).collect();
-        let mut all = permutations.into_iter();
-        Vec::from_iter(all.find_map(|(index, circuit)| add_circuit(model, usage, circuit, index)))
+        if model
+            .constraints
+            .iter()
+            .any(|constraint| constraint.circuit().is_some())
+        {
+            return Vec::new();
+        }
+        let candidates = distinct_arrays(model).into_iter();
+        let permutations = candidates.filter_map(|vars| permutation(model, usage, vars));
+        let mut permutations = Vec::from_iter(permutations.take(MAX_TRIES)).into_iter();
+        Vec::from_iter(
+            permutations.find_map(|(circuit, sources)| add_circuit(model, usage, circuit, sources)),
+        )
     }
 }
 
-/// As a subcircuit, if its variables use up a range of values, select by them, and are no circuit
-/// yet.
-fn permutation(model: &Model, usage: &Usage, index: usize) -> Option<Circuit> {
-    let (Constraint::AllDifferent { vars, .. }
-    | Constraint::Inverse {
-        forward: (vars, _), ..
-    }) = &model.constraints[index]
-    else {
-        return None;
-    };
-    let ranges = vars.iter().filter_map(|&var| model.domain(var).bounds());
-    let (first, last) = IntSet::from_ranges(ranges).bounds()?;
-    if vars.len() < MIN_NODES || last.abs_diff(first) != vars.len() as u64 - 1 {
-        return None;
-    }
-    let constraints = |&var: &VarId| usage.of_var(var).map(|index| &model.constraints[index]);
-    let selects = |var: &&VarId| {
-        constraints(var).any(|constraint| match constraint {
-            Constraint::Element { index, cells, .. } => {
-                index == *var && matches!(cells, Cells::Vars(_))
+/// Those of an `all_different` or an `inverse`, and the sets that `!=` holds together.
+fn distinct_arrays(model: &Model) -> Vec<Vec<VarId>> {
+    let (mut arrays, mut pairs) = (Vec::new(), Vec::new());
+    for constraint in &model.constraints {
+        match constraint {
+            Constraint::AllDifferent { vars, .. } => arrays.push(vars.clone()),
+            Constraint::Inverse { forward, .. } => arrays.push(forward.0.clone()),
+            Constraint::Linear(own)
+                if own.relation == Relation::Ne && own.condition == Condition::Always =>
+            {
+                pairs.extend(own.terms.windows(2).map(|pair| [pair[0].1, pair[1].1]));
             }
-            Constraint::Linear(linear) => linear.condition != Condition::Always,
-            _ => false,
-        })
+            _ => {}
+        }
+    }
+    let mut sets = UnionFind::new(if pairs.is_empty() {
+        0
+    } else {
+        model.variables.len()
+    });
+    for [a, b] in &pairs {
+        sets.unite(a.index(), b.index());
+    }
+    let mut groups: BTreeMap<usize, BTreeSet<VarId>> = BTreeMap::new();
+    for pair in pairs {
+        groups
+            .entry(sets.find(pair[0].index()))
+            .or_default()
+            .extend(pair);
+    }
+    arrays.extend(groups.into_values().map(Vec::from_iter));
+    arrays
+}
+
+/// As a subcircuit, if the variables use up a range of values, and select by them. The constraints
+/// that keep them apart come with it.
+fn permutation(model: &Model, usage: &Usage, succ: Vec<VarId>) -> Option<(Circuit, Vec<usize>)> {
+    let ranges = succ.iter().filter_map(|&var| model.domain(var).bounds());
+    let (first, last) = IntSet::from_ranges(ranges).bounds()?;
+    let selects = |&&var: &&VarId| {
+        usage
+            .of_var(var)
+            .any(|index| match &model.constraints[index] {
+                Constraint::Element { index, cells, .. } => {
+                    *index == var && matches!(cells, Cells::Vars(_))
+                }
+                Constraint::Linear(linear) => linear.condition != Condition::Always,
+                _ => false,
+            })
     };
-    let is_circuit = |constraint: &Constraint| constraint.circuit().is_some();
-    let is_new = !model.constraints.iter().any(is_circuit);
-    (is_new && 2 * vars.iter().filter(selects).count() > vars.len()).then(|| Circuit {
-        succ: vars.clone(),
-        first,
-        optional: true,
-    })
+    let fits = succ.len() >= MIN_NODES && last.abs_diff(first) == succ.len() as u64 - 1;
+    (fits && 2 * succ.iter().filter(selects).count() > succ.len()).then_some(())?;
+    let occurrences = Occurrences::of(model, usage, &succ).filter(|own| own.is_permutation)?;
+    let optional = true;
+    Some((
+        Circuit {
+            succ,
+            first,
+            optional,
+        },
+        occurrences.sources,
+    ))
 }
 
 fn add_circuit(
     model: &mut Model,
     usage: &Usage,
     mut circuit: Circuit,
-    source: usize,
+    sources: Vec<usize>,
 ) -> Option<Encoded> {
     let zero = model.constant(0);
     let slots = Successors {
@@ -97,9 +138,16 @@ fn add_circuit(
         .iter()
         .filter(|array: &&Accumulating| array.is_idle(&shape));
     let mut read: Vec<usize> = idle.flat_map(|array| array.sources.clone()).collect();
-    read.retain(|&index| !model.constraints[index].is_lookup());
-    let is_inverse = matches!(model.constraints[source], Constraint::Inverse { .. });
-    read.extend(Some(source).filter(|_| !is_inverse));
+    let is_shared = |constraint: &Constraint| {
+        let tests_successor = constraint.condition().is_some()
+            && constraint
+                .vars()
+                .iter()
+                .any(|var| circuit.succ.contains(var));
+        constraint.is_lookup() || tests_successor
+    };
+    read.retain(|&index| !is_shared(&model.constraints[index]));
+    read.extend(sources);
     model.constraints.push(Constraint::Circuit(circuit.clone()));
     Some(Encoded {
         written: Written::new("successors with ranks", &circuit.succ),

@@ -5,7 +5,7 @@
 use super::Recogniser;
 use crate::graph::ArcValues;
 use crate::model::{Condition, Constraint, Linear, Relation, SignedVar, VarId};
-use crate::recognise::draft::Draft;
+use crate::recognise::draft::{Draft, Returns};
 use crate::recognise::reading::bounding_linear;
 use crate::routing::{Extension, Objective, Problem};
 
@@ -25,30 +25,24 @@ impl Recogniser for Durations {
 
     fn recognise(&self, draft: &mut Draft) -> bool {
         let resources = 0..draft.problem.resources.len();
-        let mut found: Vec<Journeys> = resources
-            .filter_map(|index| Journeys::to_last_nodes(draft, index))
+        let mut found: Vec<Returns> = resources
+            .filter_map(|index| Returns::to_last_nodes(draft, index))
             .collect();
+        found.extend(draft.returns.clone());
         if found.is_empty() {
             found.extend(
                 draft
                     .problem
                     .best_clock()
-                    .and_then(|clock| Journeys::from_late_departure(draft, clock)),
+                    .and_then(|clock| Returns::from_late_departure(draft, clock)),
             );
         }
         let known = draft.totals.len();
-        for journeys in found {
-            journeys.add_travel(draft);
+        for returns in found {
+            returns.add_travel(draft);
         }
         draft.totals.len() > known
     }
-}
-
-/// The travel of all routes is at most the sum of the arrivals less the sum of the departures.
-struct Journeys {
-    departures: Vec<SignedVar>,
-    arrivals: Vec<SignedVar>,
-    travel: ArcValues,
 }
 
 /// `weight * travel + rest <= rhs`.
@@ -62,7 +56,7 @@ fn term(value: SignedVar, weight: i64) -> (i64, VarId) {
     (value.sign() * weight, value.var)
 }
 
-impl Journeys {
+impl Returns {
     /// Routes that end at nodes of their own, at which the objective holds the resource down.
     fn to_last_nodes(draft: &Draft, index: usize) -> Option<Self> {
         let (arcs, resource) = (&draft.problem.arcs, &draft.problem.resources[index]);
@@ -103,18 +97,18 @@ impl Journeys {
         if draft.model.fixed_value(departure.var).is_some() {
             return None;
         }
-        let journeys = Self {
+        let returns = Self {
             departures: vec![departure],
             arrivals: vec![variables.finish?],
             travel: resource.extension.least_steps().clone(),
         };
         let limits_duration = |limit: &Limit| {
-            limit.rest.iter().all(|&(_, var)| var != departure.var) && journeys.binds(draft, limit)
+            limit.rest.iter().all(|&(_, var)| var != departure.var) && returns.binds(draft, limit)
         };
-        let is_limit = |index: usize| journeys.limits_in(draft, index).iter().any(limits_duration);
+        let is_limit = |index: usize| returns.limits_in(draft, index).iter().any(limits_duration);
         let is_pushed = draft.minimised().contains(-departure)
             || draft.usage().of_var(departure.var).any(is_limit);
-        is_pushed.then_some(journeys)
+        is_pushed.then_some(returns)
     }
 
     /// Whether the limit forbids some pair of departure and return.
@@ -246,6 +240,11 @@ impl Journeys {
     fn latest_arrivals(&self, draft: &Draft) -> Vec<VarId> {
         if self.arrivals.iter().any(|arrival| arrival.negated) {
             return Vec::new();
+        }
+        if let [first, _, ..] = self.arrivals[..]
+            && self.arrivals.iter().all(|&arrival| arrival == first)
+        {
+            return vec![first.var];
         }
         let constraints = |arrival: &SignedVar| {
             draft

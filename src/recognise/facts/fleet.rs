@@ -32,7 +32,6 @@ fn find(problem: &Problem) -> Option<Fleet> {
     };
     let starts = Some(common_starts(problem))
         .filter(are_depots)
-        .or_else(|| numbered_starts(problem).filter(are_depots))
         .or_else(|| twin_starts(arcs, &problem.costs.first()?.values).filter(are_depots))?;
     // A vehicle's last node is the one whose fixed arc leads on to a start.
     let leads_to_start = |node: usize| {
@@ -67,25 +66,6 @@ fn common_starts(problem: &Problem) -> Vec<usize> {
     };
     let common: Vec<usize> = most.iter().copied().filter(is_common).collect();
     if common.len() >= 2 { common } else { most }
-}
-
-/// The nodes that a fixed arc enters, and at which an array that the other arcs hand on unchanged
-/// has a fixed value.
-fn numbered_starts(problem: &Problem) -> Option<Vec<usize>> {
-    let arcs = &problem.arcs;
-    let is_open = |node: &usize| arcs.fixed_head(*node).is_none();
-    let is_numbering = |resource: &&Resource| {
-        let mut open_arcs = arcs.without_loops().filter(|arc| is_open(&arc.0));
-        open_arcs.all(|(tail, head)| resource.keeps_value(tail, head))
-    };
-    let numbers = problem.resources.iter().find(is_numbering)?;
-    let entered = (0..arcs.len()).filter_map(|node| arcs.fixed_head(node));
-    Some(
-        entered
-            .filter(is_open)
-            .filter(|&node| numbers.windows[node].width() == 0)
-            .collect(),
-    )
 }
 
 /// Without a resource, the starts are the nodes that a fixed arc enters and that have the same

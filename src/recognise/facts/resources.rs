@@ -5,7 +5,8 @@ use hashbrown::HashSet;
 use super::Recogniser;
 use crate::graph::ArcValues;
 use crate::model::{Cells, Constraint, IntSet, Model, SignedVar, VarId};
-use crate::recognise::draft::{Draft, ResourceReading, arcs_of};
+use crate::presolve::Minimised;
+use crate::recognise::draft::{Draft, ResourceReading, Returns, arcs_of};
 use crate::recognise::reading::probe::Probe;
 use crate::recognise::reading::slots::{Leg, Slots, Successors};
 use crate::recognise::reading::steps::{
@@ -13,8 +14,8 @@ use crate::recognise::reading::steps::{
     find_arrays, measure, value_at_end,
 };
 use crate::recognise::reading::{Anchor, bounding_linear};
+use crate::routing::ResourceVariables;
 use crate::routing::resource::{Exact, Kind, MayWait};
-use crate::routing::{ArcSet, ResourceVariables};
 
 pub struct Resources;
 
@@ -47,6 +48,8 @@ struct Found {
     sources: HashSet<usize>,
     has_plain_bounds: bool,
     clock: Option<Clock>,
+    /// By start: the value with which it is reached; and the steps to those.
+    returns: Option<(Vec<VarId>, StepTable)>,
 }
 
 /// The one depot is left with one value and reached with another.
@@ -86,43 +89,95 @@ fn find(draft: &Draft, zero: VarId) -> Vec<Found> {
         let Some(mut found) = Found::new(values.leaving.clone(), measured) else {
             continue;
         };
-        if let [depot] = found.starts[..]
-            && is_clock(&found.table, &draft.problem.arcs, depot)
-        {
-            let mut at_end = |end: End| {
-                let goal =
-                    Some(draft.minimised()).filter(|_| end == End::Arrival && !found.negated);
-                value_at_end(&mut reader, &sample, array, depot, end, None)
-                    .or_else(|| value_at_end(&mut reader, &sample, array, depot, end, Some(goal?)))
-            };
-            let (departure, finish) = (at_end(End::Departure), at_end(End::Arrival));
-            let mut values = values;
-            values.leaving[depot] = departure.unwrap_or(zero);
-            values.entering[depot] = finish.unwrap_or(zero);
-            let is_at_depot = |leg: &_| is_at(leg, depot);
-            for mut measured in
-                measure(&mut reader, &slots, &[values], &is_at_depot).unwrap_or_default()
-            {
-                let mut table = measured.tables.remove(0);
-                if found.negated {
-                    table.negate();
-                }
-                found.sources.extend(measured.sources);
-                found.clock = Some(Clock {
-                    depot,
-                    departure,
-                    finish,
-                    table,
-                });
-            }
+        let goal = Some(draft.minimised()).filter(|_| !found.negated);
+        let mut ends = Ends {
+            reader: &mut reader,
+            sample: &sample,
+            slots: &slots,
+            array,
+            goal,
+            values,
+            zero,
+        };
+        let mut linked = (0..slots.len()).filter_map(|node| draft.problem.arcs.fixed_head(node));
+        let has_last_nodes = linked.any(|node| found.starts.contains(&node));
+        match found.starts[..] {
+            [depot] if is_clock(&found.table, depot) => found.clock = ends.clock(&mut found, depot),
+            [_, _, ..] if !has_last_nodes => found.returns = ends.returns(&mut found),
+            _ => {}
         }
         all.push(found);
     }
     all
 }
 
-fn is_at(leg: &Leg, depot: usize) -> bool {
-    (leg.tail == depot) != (leg.head == depot)
+/// Reads the arcs at the starts of an array once more, with other variables in place of its own.
+struct Ends<'r, 'a> {
+    reader: &'r mut Reader<'a>,
+    sample: &'r Sample,
+    slots: &'r dyn Slots,
+    array: &'r Array,
+    goal: Option<&'r Minimised>,
+    values: Values,
+    zero: VarId,
+}
+
+impl Ends<'_, '_> {
+    fn value(&mut self, node: usize, end: End) -> Option<VarId> {
+        let goal = self.goal.filter(|_| end == End::Arrival);
+        let mut find = |goal| value_at_end(self.reader, self.sample, self.array, node, end, goal);
+        find(None).or_else(|| find(Some(goal?)))
+    }
+
+    fn measure(
+        &mut self,
+        found: &mut Found,
+        is_wanted: &dyn Fn(&Leg) -> bool,
+    ) -> Option<StepTable> {
+        let values = std::slice::from_ref(&self.values);
+        let mut measured = measure(self.reader, self.slots, values, is_wanted)?.pop()?;
+        found.sources.extend(measured.sources);
+        let mut table = measured.tables.pop()?;
+        if found.negated {
+            table.negate();
+        }
+        Some(table)
+    }
+
+    fn clock(&mut self, found: &mut Found, depot: usize) -> Option<Clock> {
+        let (departure, finish) = (
+            self.value(depot, End::Departure),
+            self.value(depot, End::Arrival),
+        );
+        self.values.leaving[depot] = departure.unwrap_or(self.zero);
+        self.values.entering[depot] = finish.unwrap_or(self.zero);
+        let table = self.measure(found, &|leg| (leg.tail == depot) != (leg.head == depot))?;
+        Some(Clock {
+            depot,
+            departure,
+            finish,
+            table,
+        })
+    }
+
+    /// Where a vehicle returns to the next one's start, the objective may hold down a value there
+    /// that is not in the array.
+    fn returns(&mut self, found: &mut Found) -> Option<(Vec<VarId>, StepTable)> {
+        let (starts, goal) = (found.starts.clone(), self.goal?);
+        let mut arrivals = Vec::new();
+        for &start in &starts {
+            let arrival = self
+                .value(start, End::Arrival)
+                .filter(|&var| goal.contains(var.into()))?;
+            self.values.entering[start] = arrival;
+            arrivals.push(arrival);
+        }
+        // The problem has no place for them, so their constraints stay in the rest.
+        let sources = found.sources.clone();
+        let table = self.measure(found, &|leg| starts.contains(&leg.head))?;
+        found.sources = sources;
+        Some((arrivals, table))
+    }
 }
 
 impl Found {
@@ -141,6 +196,7 @@ impl Found {
             sources: measured.sources,
             has_plain_bounds: measured.has_plain_bounds,
             clock: None,
+            returns: None,
         })
     }
 
@@ -153,17 +209,10 @@ impl Found {
 }
 
 /// Whether it grows all the way round from the depot.
-fn is_clock(table: &StepTable, arcs: &ArcSet, depot: usize) -> bool {
+fn is_clock(table: &StepTable, depot: usize) -> bool {
     let falls =
         |(tail, head, step): (usize, usize, Step)| tail != depot && head != depot && step.step < 0;
-    // The rising numbers of vehicles fall back only once too. They rise across the fixed arcs from
-    // one vehicle's last node to the next one's first.
-    let rises_at = |node: usize| {
-        let step = arcs.fixed_head(node).and_then(|head| table.at(node, head));
-        step.is_some_and(|step| step.step > 0)
-    };
-    let is_vehicle_number = table.is_label() && (0..arcs.len()).any(rises_at);
-    !is_vehicle_number && !table.legs().any(falls)
+    !table.legs().any(falls)
 }
 
 /// Removes the arcs that were refuted, and the values that no arc at a node allows. That brings out
@@ -211,6 +260,18 @@ fn add(draft: &mut Draft, found: Found, zero: VarId) {
                 true => i64::MIN,
                 false => inner.at(tail, head),
             }
+        });
+    }
+    if let Some((arrivals, table)) = &found.returns {
+        let step = |tail, head| match table.at(tail, head) {
+            Some(step) => step.step,
+            None if found.starts.contains(&head) => 0,
+            None => own_steps.at(tail, head),
+        };
+        draft.returns.push(Returns {
+            departures: found.starts.iter().map(|&start| own[start]).collect(),
+            arrivals: arrivals.iter().map(|&var| var.into()).collect(),
+            travel: ArcValues::from_fn(own.len(), step),
         });
     }
     let extension: Kind = match found.table.is_exact() {

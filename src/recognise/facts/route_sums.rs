@@ -58,12 +58,15 @@ impl Recogniser for VehicleSums {
     }
 
     fn applies(&self, problem: &Problem) -> bool {
-        // Each vehicle has two nodes of its own, and there are no others between them.
+        // No node lies between one vehicle's end and the next one's start.
         let copies = problem.fleet.depot_copies().unwrap_or_default();
         let depots = problem.fleet.depots().unwrap_or_default();
-        !copies.is_empty()
-            && depots.iter().all(|own| own.start != own.end)
-            && copies.iter().filter(|&&is_depot| is_depot).count() == 2 * depots.len()
+        let is_end = |node: usize| {
+            depots
+                .iter()
+                .any(|own| own.start == node || own.end == node)
+        };
+        !copies.is_empty() && (0..copies.len()).all(|node| copies[node] == is_end(node))
     }
 
     fn recognise(&self, draft: &mut Draft) -> bool {
@@ -86,9 +89,10 @@ impl Recogniser for VehicleSums {
         }
         // A sum that is the same for all vehicles is an ordinary one, and one that is not has no use
         // for the number of a node that is left out.
-        let has_optional_nodes = draft.problem.has_optional_nodes();
+        // Nor does the node at which a route ends always tell its vehicle.
+        let skips_totals = draft.problem.has_optional_nodes() || routes(draft).shares_ends();
         sums.found
-            .retain(|sum| !has_optional_nodes || sum.by_layer.iter().any(Option::is_none));
+            .retain(|sum| !skips_totals || sum.by_layer.iter().any(Option::is_none));
         post(draft, sums, packed)
     }
 }
@@ -143,13 +147,17 @@ fn read(draft: &Draft, families: &[&dyn Slots]) -> Sums {
     read_sums(model, usage, &families, &is_open)
 }
 
-fn post(draft: &mut Draft, sums: Sums, packed: Vec<OwnSum>) -> bool {
+fn routes(draft: &Draft) -> Routes {
     let depots = match draft.problem.fleet.depot_copies() {
         Some(_) => draft.problem.fleet.depots().unwrap_or_default(),
         None => Vec::new(),
     };
     let nodes = (0..draft.problem.len()).collect();
-    let routes = Routes::new(draft.model, draft.circuit().clone(), nodes, depots);
+    Routes::new(draft.model, draft.circuit().clone(), nodes, depots)
+}
+
+fn post(draft: &mut Draft, sums: Sums, packed: Vec<OwnSum>) -> bool {
+    let routes = routes(draft);
     let first_added = draft.model.constraints.len();
     let captured = post_sums(draft.model, &routes, sums.found, packed);
     let idle = sums
@@ -189,7 +197,7 @@ impl<'a> Labelled<'a> {
             numbers: numbers.collect::<Option<_>>()?,
             has_legs: false,
         })
-        .filter(|own| own.ends_where_it_started(draft))
+        .filter(|own| routes(draft).shares_ends() || own.ends_where_it_started(draft))
     }
 
     /// Otherwise a route could end at another vehicle's node, whose limits are not its own.

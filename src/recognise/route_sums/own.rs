@@ -41,7 +41,12 @@ pub fn post_own_sums(model: &mut Model, routes: &Routes, sums: Vec<OwnSum>) -> V
     groups.sort_by_key(|group| std::cmp::Reverse(group.len()));
     let mut captured = Vec::new();
     for group in groups.into_iter().take(MAX_RESOURCES) {
-        if post_resource(model, routes, &group) {
+        let post = if routes.shares_ends() {
+            post_load
+        } else {
+            post_resource
+        };
+        if post(model, routes, &group) {
             captured.extend(group.into_iter().flat_map(|sum| sum.sources));
         }
     }
@@ -122,6 +127,59 @@ fn post_resource(model: &mut Model, routes: &Routes, group: &[OwnSum]) -> bool {
             finish: None,
         }));
     is_exact
+}
+
+/// Without a node for the end of a route, only a limit on the customers' demands can be stated. The
+/// load at each includes its own, and a smaller vehicle starts with the difference on board.
+fn post_load(model: &mut Model, routes: &Routes, group: &[OwnSum]) -> bool {
+    let (n, values) = (routes.len(), &group[0].values);
+    let demand = |node: usize| {
+        if routes.is_depot(node) {
+            0
+        } else {
+            values.at(node, node)
+        }
+    };
+    let is_load = |sum: &OwnSum| {
+        let is_demand = |(tail, head)| sum.values.at(tail, head) == demand(tail);
+        routes.arcs.iter().all(is_demand)
+            && (0..n).all(|node| (0..=MAX_STEP).contains(&demand(node)))
+    };
+    if !group.iter().all(is_load) {
+        return false;
+    }
+    let all: i64 = (0..n).map(demand).sum();
+    let mut limits = vec![all; routes.depots.len()];
+    for sum in group {
+        let terms = sum.rest.terms.iter();
+        let least: i128 = terms
+            .map(|&(weight, var)| model.term_bounds(weight.into(), var).0)
+            .sum();
+        limits[sum.vehicle] = (sum.rest.rhs - least).clamp(0, limits[sum.vehicle].into()) as i64;
+    }
+    let full = limits.iter().copied().max().unwrap_or(0);
+    let mut loads: Vec<VarId> = (0..n)
+        .map(|_| model.add_auxiliary(IntSet::range(0, full)))
+        .collect();
+    for (depot, limit) in routes.depots.iter().zip(limits) {
+        loads[depot.start] = model.constant(full - limit);
+    }
+    let step = |tail: usize, head: usize| match routes.is_depot(head) {
+        true => -full,
+        false => demand(head) * i64::from(tail != head),
+    };
+    model
+        .constraints
+        .push(Constraint::ResourceCircuit(ResourceCircuit {
+            circuit: routes.circuit.clone(),
+            steps: ArcValues::from_fn(n, step),
+            values: loads,
+            starts: routes.depots.iter().map(|depot| depot.start).collect(),
+            finish: None,
+        }));
+    group
+        .iter()
+        .all(|sum| sum.rest.terms.is_empty() && sum.rest.relation == Relation::Le)
 }
 
 /// Row by row, and whether each sum has just these amounts. `None` if one is too large.

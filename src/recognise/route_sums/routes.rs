@@ -48,6 +48,13 @@ impl Routes {
         self.starting[tail].or(self.ending[head])
     }
 
+    /// Whether a vehicle ends where the next one starts.
+    pub fn shares_ends(&self) -> bool {
+        self.depots
+            .iter()
+            .any(|depot| self.starting[depot.end].is_some())
+    }
+
     /// Whether the arcs from this node only lead on to the next vehicle.
     pub fn is_link(&self, tail: usize) -> bool {
         self.ending[tail].is_some() && self.starting[tail].is_none()

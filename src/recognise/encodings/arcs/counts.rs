@@ -1,6 +1,6 @@
 //! Reads the constraints that count 0/1 variables.
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use crate::model::{Condition, Constraint, Linear, Model, Relation, VarId};
 
@@ -48,14 +48,12 @@ impl Counts {
                 _ => None,
             };
         }
-        let is_side =
-            |count: &&Count| count.most == 1 && (count.least == 1 || count.total.is_some());
         let limits = all.counts.iter().filter(|count| count.most == 1).count();
-        let sides = all.counts.iter().filter(is_side).count();
-        if limits.max(sides) + all.balances.len() < MIN_SUMS {
+        if limits + all.balances.len() < MIN_SUMS {
             return None;
         }
         all.merge(model);
+        all.fill_pigeonholes();
         Some(all)
     }
 
@@ -130,6 +128,8 @@ impl Counts {
                 first.sources.extend(count.sources);
             }
         }
+        let units = merged.iter().filter(|count| count.is_exactly_one());
+        let in_units: HashSet<VarId> = units.flat_map(|count| count.bits.clone()).collect();
         for (index, constraint) in model.constraints.iter().enumerate() {
             if let Constraint::Clause {
                 literals,
@@ -143,10 +143,51 @@ impl Counts {
                 if let Some(&at) = known.get(&bits) {
                     merged[at].least = merged[at].least.max(1);
                     merged[at].sources.push(index);
+                } else if bits.len() >= 2 && bits.iter().all(|bit| in_units.contains(bit)) {
+                    bits.dedup();
+                    merged.push(Count {
+                        least: 1,
+                        most: bits.len() as i128,
+                        total: None,
+                        sources: vec![index],
+                        bits,
+                    });
                 }
             }
         }
         self.counts = merged;
+    }
+
+    /// Where the rows have one 1 each, as many columns with at most one, or at least one, have one too.
+    fn fill_pigeonholes(&mut self) {
+        let (rows, in_rows) = self.disjoint(Count::is_exactly_one);
+        for is_column in [
+            |own: &Count| own.least < 1 && own.most == 1,
+            |own: &Count| own.least == 1 && own.most > 1,
+        ] {
+            let (columns, in_columns) = self.disjoint(is_column);
+            if columns.len() == rows.len() && in_columns == in_rows {
+                for at in columns {
+                    (self.counts[at].least, self.counts[at].most) = (1, 1);
+                }
+            }
+        }
+    }
+
+    /// Some counts of a kind that share no bit, the longest first, and all their bits.
+    fn disjoint(&self, is_of_kind: fn(&Count) -> bool) -> (Vec<usize>, HashSet<VarId>) {
+        let mut chosen: Vec<usize> = (0..self.counts.len())
+            .filter(|&at| is_of_kind(&self.counts[at]))
+            .collect();
+        chosen.sort_by_key(|&at| std::cmp::Reverse(self.counts[at].bits.len()));
+        let mut taken = HashSet::new();
+        chosen.retain(|&at| {
+            let bits = &self.counts[at].bits;
+            let is_apart = !bits.iter().any(|bit| taken.contains(bit));
+            taken.extend(bits.iter().filter(|_| is_apart));
+            is_apart
+        });
+        (chosen, taken)
     }
 }
 

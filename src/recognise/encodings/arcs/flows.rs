@@ -5,7 +5,7 @@ use hashbrown::{HashMap, HashSet};
 
 use super::network::{Arc, Network};
 use crate::graph::{ArcEnds, ArcValues};
-use crate::model::{Linear, Model, Relation, VarId, as_value};
+use crate::model::{Condition, Linear, Model, Relation, VarId, as_value};
 use crate::presolve::Usage;
 use crate::recognise::encodings::tour::Steps;
 use crate::recognise::reading::bounding_linear;
@@ -44,6 +44,13 @@ impl Carriers {
         let mut more = Vec::new();
         probe.explain(&mut more, &mut vec![flow]);
         sources.extend(more);
+        // Other constraints may need the flags.
+        sources.retain(|&index| {
+            !matches!(
+                model.constraints[index].condition(),
+                Some(Condition::Iff(_))
+            )
+        });
         let when_used = probe.bounds(flow);
         self.0.insert(
             bit,
@@ -76,14 +83,29 @@ struct Kept {
 }
 
 impl Flow {
+    /// With an equation for each vehicle and customer, or else one for all vehicles.
     pub fn find(
         model: &Model,
         usage: &Usage,
         network: &Network,
         carriers: &Carriers,
     ) -> Option<Self> {
-        let carrier = |arc: &Arc| carriers.0.get(&arc.bit);
         (!carriers.is_empty()).then_some(())?;
+        Self::by_layer(model, usage, network, carriers).or_else(|| {
+            let mut flow = Self::by_layer(model, usage, &network.in_one_layer(), carriers)?;
+            flow.kept = vec![flow.kept.pop()?; network.layers];
+            flow.limits = vec![flow.limits.pop()?; network.layers];
+            Some(flow)
+        })
+    }
+
+    fn by_layer(
+        model: &Model,
+        usage: &Usage,
+        network: &Network,
+        carriers: &Carriers,
+    ) -> Option<Self> {
+        let carrier = |arc: &Arc| carriers.0.get(&arc.bit);
         let places = network.depot() + 1;
         let mut arcs_at: Vec<Vec<Arc>> = vec![Vec::new(); network.layers * places];
         for arc in network.arcs.iter().filter(|arc| arc.tail != arc.head) {

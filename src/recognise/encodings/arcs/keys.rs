@@ -50,7 +50,7 @@ impl<'a> Keys<'a> {
         }
     }
 
-    /// Those that at least two of the arcs have.
+    /// Those that at least two of the arcs have, or all if no two share any.
     pub fn of(&mut self, side: &[VarId]) -> BTreeSet<Key> {
         let mut votes: BTreeMap<Key, usize> = BTreeMap::new();
         for &bit in side
@@ -61,7 +61,8 @@ impl<'a> Keys<'a> {
                 *votes.entry(key).or_default() += 1;
             }
         }
-        votes.retain(|_, &mut count| count >= 2);
+        let least = votes.values().max().map_or(0, |&most| most.min(2));
+        votes.retain(|_, &mut count| count >= least);
         votes.into_keys().collect()
     }
 
@@ -76,13 +77,15 @@ impl<'a> Keys<'a> {
         }
         // An arc that cannot be taken has still shown the links that refute it.
         self.reader.assume(&Assumption::of(bit, 1));
+        let probe = &self.reader.probe;
         let ends = self
             .reader
             .links
             .iter()
             .flat_map(|link| [link.from, link.to]);
         keys.extend(
-            ends.chain(self.reader.probe.refuting_variables())
+            ends.filter(|&var| probe.is_free(var))
+                .chain(probe.refuting_variables())
                 .map(Key::Value),
         );
         keys

@@ -87,7 +87,7 @@ fn read(
         steps.extend(flow.iter().map(|flow| flow.steps_in(layer)));
         has_no_cycles(shape.places(), legs, &steps).then_some(())?;
     }
-    let mut reading = Reading::of(model, usage, network, shape, arrays)?;
+    let mut reading = Reading::of(model, usage, &[network], shape, arrays)?;
     reading
         .own_sums
         .extend(flow.iter().flat_map(|flow| flow.loads(network)));

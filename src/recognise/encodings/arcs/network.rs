@@ -201,6 +201,19 @@ impl Network {
         (most == 1 || (most > 1 && self.layers == 1)).then_some(())
     }
 
+    pub fn in_one_layer(&self) -> Self {
+        Self {
+            arcs: self
+                .arcs
+                .iter()
+                .map(|&arc| Arc { layer: 0, ..arc })
+                .collect(),
+            layers: 1,
+            visits: HashMap::new(),
+            ..self.clone()
+        }
+    }
+
     pub fn reversed(mut self) -> Self {
         for arc in &mut self.arcs {
             (arc.tail, arc.head) = (arc.head, arc.tail);

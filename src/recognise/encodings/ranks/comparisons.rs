@@ -28,6 +28,22 @@ impl Equation {
     }
 }
 
+#[derive(Clone)]
+pub enum Test {
+    Known(bool),
+    /// Empty if the model has no word for it.
+    Open(Vec<Literal>),
+}
+
+impl Test {
+    pub fn literals(&self) -> &[Literal] {
+        match self {
+            Self::Known(_) => &[],
+            Self::Open(literals) => literals,
+        }
+    }
+}
+
 #[derive(Default)]
 pub struct Comparisons {
     /// The literals that hold exactly if the equation does.
@@ -58,32 +74,53 @@ impl Comparisons {
         comparisons
     }
 
-    pub fn all(&self, equation: Equation) -> &[Literal] {
-        self.literals.get(&equation).map_or(&[], Vec::as_slice)
+    /// The literals that hold exactly if `high = low + gap`, the positive ones first. `low` is a
+    /// variable, or else zero.
+    pub fn test(&self, model: &Model, high: VarId, low: Option<VarId>, gap: i128) -> Test {
+        let value = |var: VarId| model.fixed_value(var).map(i128::from);
+        let (var, wanted) = match (value(high), low.map_or(Some(0), value), low) {
+            (Some(high), Some(low), _) => return Test::Known(high == low + gap),
+            (Some(high), None, Some(low)) => (low, high - gap),
+            (None, None, Some(low)) if low == high => return Test::Known(gap == 0),
+            (None, None, Some(low)) => return self.named(Equation::between(high, low, gap), None),
+            (_, low, _) => (high, low.unwrap_or(0) + gap),
+        };
+        if !i64::try_from(wanted).is_ok_and(|wanted| model.domain(var).contains(wanted)) {
+            return Test::Known(false);
+        }
+        // A variable of 0 and 1 is its own flag.
+        let positive = wanted == 1;
+        let own = (model.domain(var).bounds() == Some((0, 1))).then_some(Literal { var, positive });
+        self.named(
+            Equation {
+                high: var,
+                low: None,
+                gap: wanted,
+            },
+            own,
+        )
     }
 
-    /// Of several, the flag that is true then is the one that costs are written with.
-    fn one(&self, equation: Equation) -> Option<Literal> {
-        self.all(equation)
-            .iter()
+    fn named(&self, equation: Equation, own: Option<Literal>) -> Test {
+        let mut literals: Vec<Literal> = self
+            .literals
+            .get(&equation)
+            .into_iter()
+            .flatten()
             .copied()
-            .min_by_key(|literal| !literal.positive)
-    }
-
-    pub fn is_above(&self, high: VarId, low: VarId, gap: i128) -> Option<Literal> {
-        self.one(Equation::between(high, low, gap))
-    }
-
-    pub fn has_value(&self, var: VarId, value: i64) -> Option<Literal> {
-        self.one(Equation {
-            high: var,
-            low: None,
-            gap: value.into(),
-        })
+            .chain(own)
+            .collect();
+        literals.sort_by_key(|literal| !literal.positive);
+        Test::Open(literals)
     }
 
     pub fn equation_of(&self, flag: VarId) -> Option<Equation> {
         Some(self.by_flag.get(&flag)?.0)
+    }
+
+    /// Whether the constraint compares one variable with a constant.
+    pub fn tests_a_value(&self, model: &Model, index: usize) -> bool {
+        comparison(model, &model.constraints[index]).is_some_and(|own| own.0.low.is_none())
     }
 
     pub fn source_of(&self, flag: VarId) -> Option<usize> {

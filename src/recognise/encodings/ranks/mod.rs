@@ -3,16 +3,17 @@
 
 mod comparisons;
 mod stops;
+mod ways;
 
 use super::Encoding;
 use super::tour::{ArcFlags, Labels, Reading, Shape, Tour, define, read_arrays};
-use crate::model::{Cells, Condition, Constraint, IntSet, Linear, Literal, Model, Relation, VarId};
+use crate::model::{Cells, Condition, Constraint, IntSet, Linear, Model, Relation, VarId};
 use crate::presolve::Usage;
 use crate::recognise::encoded::{Encoded, Written};
-use crate::recognise::reading::probe::Assumption;
-use crate::recognise::reading::slots::{Choice, Leg, Meaning, Slots};
+use crate::recognise::reading::slots::Slots;
 use comparisons::Comparisons;
 use stops::Stops;
+use ways::{Way, Ways};
 
 pub struct VehiclesAndRanks;
 
@@ -22,29 +23,34 @@ impl Encoding for VehiclesAndRanks {
     }
 }
 
-/// The literals that all hold exactly if the leg is taken. Without any, the model has no word for it.
-struct Way {
-    tail: usize,
-    head: usize,
-    literals: Vec<Literal>,
-}
-
 fn add_circuit(model: &mut Model, usage: &Usage) -> Option<Encoded> {
     let comparisons = Comparisons::of(model);
     let stops = Stops::find(model, usage, &comparisons)?;
-    let ways = ways(&stops, &comparisons);
+    let ways = Ways::of(model, &stops, &comparisons);
+    let by_vehicle = Ways::by_vehicle(model, usage, &stops, &comparisons);
     let mut structure = stops.structure.clone();
-    let flags = ways.iter().flat_map(|way| &way.literals);
-    structure.extend(flags.filter_map(|flag| comparisons.source_of(flag.var)));
+    let flags = ways
+        .all
+        .iter()
+        .chain(by_vehicle.iter().flat_map(|own| &own.all))
+        .flat_map(|way| &way.literals);
+    let is_on_ranks = |&index: &usize| {
+        model.constraints[index]
+            .vars()
+            .iter()
+            .any(|var| stops.ranks.contains(var))
+    };
+    let sources = flags.filter_map(|flag| comparisons.source_of(flag.var));
+    structure.extend(
+        sources.filter(|index| is_on_ranks(index) || !comparisons.tests_a_value(model, *index)),
+    );
     let must_leave = vec![stops.vehicles.is_none(); stops.numbers.len().max(1)];
     let shape = Shape::by_place(vec![false; stops.ranks.len()], 1, must_leave, structure);
     model.constant(0);
-    let slots = RankSlots {
-        ways: &ways,
-        places: shape.places(),
-    };
-    let arrays = read_arrays(model, usage, &slots, &shape);
-    let mut reading = Reading::of(model, usage, &slots, shape, arrays)?;
+    let arrays = read_arrays(model, usage, &ways, &shape);
+    let mut families: Vec<&dyn Slots> = vec![&ways];
+    families.extend(by_vehicle.iter().map(|own| own as &dyn Slots));
+    let mut reading = Reading::of(model, usage, &families, shape, arrays)?;
     if reading.sums.found.is_empty() && reading.arrays.is_empty() {
         return None;
     }
@@ -54,39 +60,8 @@ fn add_circuit(model: &mut Model, usage: &Usage) -> Option<Encoded> {
         sources: Vec::new(),
     });
     let tour = Tour::post(model, reading);
-    tie(model, &tour, &stops, &ways);
+    tie(model, &tour, &stops, &ways.all);
     Some(tour.finish(model, Written::new("a rank for each stop", &stops.ranks)))
-}
-
-fn ways(stops: &Stops, comparisons: &Comparisons) -> Vec<Way> {
-    let depot = stops.ranks.len();
-    let mut ways = Vec::new();
-    let mut add = |tail: usize, head: usize, literals: Vec<Option<Literal>>| {
-        let literals = literals
-            .into_iter()
-            .collect::<Option<_>>()
-            .unwrap_or_default();
-        ways.push(Way {
-            tail,
-            head,
-            literals,
-        });
-    };
-    for (tail, &rank) in stops.ranks.iter().enumerate() {
-        add(
-            depot,
-            tail,
-            vec![comparisons.has_value(rank, stops.first_rank)],
-        );
-        add(tail, depot, vec![stops.is_last[tail]]);
-        for (head, &next) in stops.ranks.iter().enumerate().filter(|own| own.0 != tail) {
-            let mut literals = vec![comparisons.is_above(next, rank, 1)];
-            let vehicles = stops.vehicles.iter().filter(|own| own[tail] != own[head]);
-            literals.extend(vehicles.map(|own| comparisons.is_above(own[tail], own[head], 0)));
-            add(tail, head, literals);
-        }
-    }
-    ways
 }
 
 /// The ranks count up along the arcs, and an arc is used exactly if its literals hold.
@@ -127,49 +102,5 @@ fn tie(model: &mut Model, tour: &Tour, stops: &Stops, ways: &[Way]) {
             condition: Condition::Always,
         };
         define(model, Some(!is_used), fails);
-    }
-}
-
-struct RankSlots<'a> {
-    ways: &'a [Way],
-    places: usize,
-}
-
-impl Slots for RankSlots<'_> {
-    fn len(&self) -> usize {
-        self.ways.len()
-    }
-
-    fn places(&self) -> usize {
-        self.places
-    }
-
-    fn choosers(&self, slot: usize) -> Vec<VarId> {
-        self.ways[slot]
-            .literals
-            .iter()
-            .map(|literal| literal.var)
-            .collect()
-    }
-
-    fn list(&self, slot: usize, _most: usize, choices: &mut Vec<Choice>) {
-        let way = &self.ways[slot];
-        choices.clear();
-        // Each bit says whether one literal fails.
-        for failing in 0..1 << way.literals.len().max(1) {
-            let mut assumption = Assumption::default();
-            for (at, literal) in way.literals.iter().enumerate() {
-                let holds = failing >> at & 1 == 0;
-                assumption.own[at] = Some((literal.var, (holds == literal.positive).into()));
-            }
-            let meaning = match failing {
-                0 => Meaning::Leg(Leg::between(way.tail, way.head, 0, self.places)),
-                _ => Meaning::Unused,
-            };
-            choices.push(Choice {
-                assumption,
-                meaning,
-            });
-        }
     }
 }

@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use hashbrown::HashMap;
 
-use super::comparisons::{Comparisons, Equation};
+use super::comparisons::{Comparisons, Test};
 use crate::graph::UnionFind;
-use crate::model::{Cells, Condition, Constraint, IntSet, Literal, Model, Relation, VarId};
+use crate::model::{Cells, Condition, Constraint, IntSet, Model, Relation, VarId};
 use crate::presolve::Usage;
 use crate::recognise::encodings::rows::Occurrences;
 use crate::recognise::reading::bounding_linear;
@@ -24,7 +24,9 @@ pub struct Stops {
     /// The values of those.
     pub numbers: Vec<i64>,
     /// By stop: it has the last rank on its vehicle.
-    pub is_last: Vec<Option<Literal>>,
+    pub is_last: Vec<Test>,
+    /// By vehicle: how many stops it has.
+    pub sizes: Vec<VarId>,
     /// The constraints that say no more than that they form routes.
     pub structure: Vec<usize>,
 }
@@ -52,12 +54,13 @@ impl Stops {
         (last_rank - first_rank + 1 == ranks.len() as i64).then(|| Self {
             is_last: ranks
                 .iter()
-                .map(|&rank| comparisons.has_value(rank, last_rank))
+                .map(|&rank| comparisons.test(model, rank, None, last_rank.into()))
                 .collect(),
             ranks,
             first_rank,
             vehicles: None,
             numbers: Vec::new(),
+            sizes: Vec::new(),
             structure: occurrences.sources,
         })
     }
@@ -83,6 +86,7 @@ impl Stops {
             .min()?;
         let mut stops = Self {
             is_last: Vec::new(),
+            sizes: Vec::new(),
             structure: Vec::new(),
             vehicles: None,
             ranks,
@@ -93,13 +97,22 @@ impl Stops {
         let sizes = stops.sizes(model, usage, comparisons, &vehicles)?;
         stops.show_no_gaps(model, usage, &vehicles, &sizes)?;
         let is_last = |(&rank, &vehicle): (&VarId, &VarId)| {
-            let own_size = usage
-                .of_var(vehicle)
-                .find_map(|index| stops.selected_size(model, index, vehicle, &sizes))?;
-            comparisons.is_above(rank, own_size, i128::from(first_rank) - 1)
+            let fixed = stops
+                .numbers
+                .iter()
+                .position(|&own| Some(own) == model.fixed_value(vehicle));
+            let selected = || {
+                usage
+                    .of_var(vehicle)
+                    .find_map(|index| stops.selected_size(model, index, vehicle, &sizes))
+            };
+            match fixed.map(|at| sizes[at]).or_else(selected) {
+                Some(size) => comparisons.test(model, rank, Some(size), i128::from(first_rank) - 1),
+                None => Test::Open(Vec::new()),
+            }
         };
         stops.is_last = stops.ranks.iter().zip(&vehicles).map(is_last).collect();
-        stops.vehicles = Some(vehicles);
+        (stops.vehicles, stops.sizes) = (Some(vehicles), sizes);
         Some(stops)
     }
 
@@ -115,8 +128,12 @@ impl Stops {
             return Some(());
         }
         for (a, b) in (0..vehicles.len()).flat_map(|a| (0..a).map(move |b| (a, b))) {
-            let equal = |vars: &[VarId]| comparisons.all(Equation::between(vars[a], vars[b], 0));
+            let equal = |vars: &[VarId]| comparisons.test(model, vars[a], Some(vars[b]), 0);
             let (same_rank, same_vehicle) = (equal(&self.ranks), equal(vehicles));
+            if matches!(same_vehicle, Test::Known(false)) {
+                continue;
+            }
+            let (same_rank, same_vehicle) = (same_rank.literals(), same_vehicle.literals());
             let is_denial = |&index: &usize| match &model.constraints[index] {
                 Constraint::Clause {
                     literals,
@@ -198,45 +215,49 @@ impl Stops {
             _ => None,
         };
         let by_sum = |number: i64, index: usize| {
-            let linear = bounding_linear(model, index)
-                .filter(|own| own.relation == Relation::Eq && own.rhs == 0)?;
-            let counted = |flag: VarId| {
-                let equation = comparisons
-                    .equation_of(flag)
-                    .filter(|own| own.low.is_none() && own.gap == number.into())?;
-                comparisons
-                    .all(equation)
-                    .contains(&Literal::positive(flag))
-                    .then_some(equation.high)
-            };
-            let (flags, others): (Vec<_>, Vec<_>) = linear
+            let linear =
+                bounding_linear(model, index).filter(|own| own.relation == Relation::Eq)?;
+            let mut weights: HashMap<VarId, i64> = linear
                 .terms
                 .iter()
-                .partition(|term| counted(term.1).is_some());
-            let [&(sign @ (1 | -1), size)] = others[..] else {
+                .map(|&(weight, var)| (var, weight))
+                .collect();
+            (weights.len() == linear.terms.len()).then_some(())?;
+            // The stops that are counted without a term, and the weight of the others.
+            let (mut fixed, mut sign) = (0, None);
+            for &vehicle in vehicles {
+                match comparisons.test(model, vehicle, None, number.into()) {
+                    Test::Known(is_counted) => fixed += i128::from(is_counted),
+                    Test::Open(literals) => {
+                        let weight = literals
+                            .iter()
+                            .filter(|own| own.positive)
+                            .find_map(|own| weights.remove(&own.var))?;
+                        (weight.abs() == 1 && *sign.get_or_insert(weight) == weight)
+                            .then_some(())?;
+                    }
+                }
+            }
+            let (sign, others) = (sign?, Vec::from_iter(weights));
+            let [(size, weight)] = others[..] else {
                 return None;
             };
-            let able = all
-                .iter()
-                .copied()
-                .filter(|&own| model.domain(own).contains(number));
-            let counts_all = sorted(flags.iter().filter_map(|term| counted(term.1)).collect())
-                .into_iter()
-                .eq(able);
-            (counts_all && flags.iter().all(|term| term.0 == -sign)).then_some((size, index))
+            (weight == -sign && linear.rhs == -i128::from(sign) * fixed).then_some((size, index))
         };
         let mut sizes = Vec::new();
         for &number in &self.numbers {
-            let flags = vehicles
+            let tests = vehicles
                 .iter()
-                .filter_map(|&own| comparisons.has_value(own, number))
+                .map(|&own| comparisons.test(model, own, None, number.into()));
+            let flags = tests
+                .filter_map(|test| test.literals().first().copied())
                 .take(1);
             let summed = flags
                 .flat_map(|flag| usage.of_var(flag.var))
                 .find_map(|index| by_sum(number, index));
             let (size, source) = summed.or_else(|| {
                 usage
-                    .of_var(vehicles[0])
+                    .of_var(all[0])
                     .find_map(|index| by_cardinality(number, index))
             })?;
             sizes.push(size);
@@ -336,7 +357,8 @@ fn compared_with_each_other(model: &Model, comparisons: &Comparisons) -> Option<
         .then(|| vars.into_iter().collect())
 }
 
-/// For each rank, the variable whose equality with others goes with the steps from that rank.
+/// For each rank, the variable whose tests go with the steps from that rank and to it. If those test
+/// all others alike, it is the constant that they test for.
 fn vehicles(
     model: &Model,
     usage: &Usage,
@@ -344,31 +366,43 @@ fn vehicles(
     ranks: &[VarId],
 ) -> Option<Vec<VarId>> {
     let vehicle = |&rank: &VarId| {
-        let mut votes: HashMap<VarId, usize> = HashMap::new();
+        let (mut votes, mut value) = (BTreeMap::<VarId, usize>::new(), None);
         let steps = ranks
             .iter()
-            .flat_map(|&next| comparisons.all(Equation::between(next, rank, 1)));
-        for index in steps.flat_map(|flag| usage.of_var(flag.var)) {
+            .flat_map(|&other| [1, -1].map(|gap| comparisons.test(model, other, Some(rank), gap)));
+        let flags: Vec<VarId> = steps
+            .flat_map(|test| test.literals().to_vec())
+            .map(|flag| flag.var)
+            .collect();
+        for index in flags.iter().flat_map(|&flag| usage.of_var(flag)) {
             let Constraint::Clause { literals, .. } = &model.constraints[index] else {
                 continue;
             };
-            let equations = literals
-                .iter()
-                .filter_map(|own| comparisons.equation_of(own.var));
-            for equation in equations.filter(|own| own.gap == 0 && !ranks.contains(&own.high)) {
-                for var in equation
-                    .low
+            for literal in literals.iter().filter(|own| !flags.contains(&own.var)) {
+                let is_declared = !model.variables[literal.var.index()].introduced;
+                let (tested, constant) = match comparisons.equation_of(literal.var) {
+                    Some(own) if own.low.is_none() => (vec![own.high], Some(own.gap)),
+                    Some(own) if own.gap == 0 => {
+                        (own.low.into_iter().chain([own.high]).collect(), None)
+                    }
+                    None if is_declared => (vec![literal.var], Some((!literal.positive).into())),
+                    _ => continue,
+                };
+                value = value.or(constant);
+                tested
                     .into_iter()
-                    .flat_map(|low| [low, equation.high])
-                {
-                    *votes.entry(var).or_default() += 1;
-                }
+                    .for_each(|var| *votes.entry(var).or_default() += 1);
             }
         }
-        votes
-            .into_iter()
-            .max_by_key(|&(var, count)| (count, var))
-            .map(|(var, _)| var)
+        let (&most_named, &most) = votes.iter().max_by_key(|own| own.1)?;
+        match votes
+            .values()
+            .filter(|&&count| 3 * count > 2 * most)
+            .count()
+        {
+            1 => Some(most_named),
+            _ => model.known_constant(i64::try_from(value?).ok()?),
+        }
     };
     ranks.iter().map(vehicle).collect()
 }

@@ -82,7 +82,7 @@ fn add_circuit(model: &mut Model, usage: &Usage, grid: &Grid) -> Option<Encoded>
         structure,
     };
     let arrays = read_arrays(model, usage, &slots, &shape);
-    let mut reading = Reading::of(model, usage, &slots, shape, arrays)?;
+    let mut reading = Reading::of(model, usage, &[&slots], shape, arrays)?;
     if reading.sums.found.is_empty() && reading.arrays.is_empty() {
         return None;
     }

@@ -203,7 +203,7 @@ impl Slots for RowSlots<'_> {
             let second = slot.head.filter(is_open).map(|cell| (cell, after));
             let assumption = Assumption {
                 given: first.filter(|_| second.is_some()),
-                own: [second.or(first), None],
+                own: [second.or(first), None, None],
             };
             choices.push(Choice {
                 assumption,

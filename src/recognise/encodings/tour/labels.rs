@@ -1,5 +1,7 @@
 //! Finds the model's own array of the vehicle of each customer, over which it may state capacities.
 
+use std::collections::BTreeSet;
+
 use super::shape::Shape;
 use crate::model::VarId;
 use crate::recognise::reading::probe::Probe;
@@ -21,6 +23,7 @@ impl Labels {
         // By place: the variables that all its legs so far have fixed, with their values by layer.
         let mut candidates: Vec<Option<Vec<(VarId, Vec<Option<i64>>)>>> =
             vec![None; shape.places()];
+        let mut layers_of = vec![BTreeSet::new(); shape.places()];
         let (mut choices, mut sources) = (Vec::new(), Vec::new());
         for slot in 0..slots.len() {
             slots.list(slot, usize::MAX, &mut choices);
@@ -51,7 +54,12 @@ impl Labels {
                     }
                 });
                 let mut causes = Vec::new();
-                probe.explain(&mut causes, &mut vec![own.first()?.0]);
+                probe.explain(
+                    &mut causes,
+                    &mut Vec::from_iter(own.first().map(|own| own.0)),
+                );
+                layers_of[leg.tail].insert(leg.layer);
+                (!own.is_empty() || layers_of[leg.tail].len() == 1).then_some(())?;
                 sources.extend(causes);
             }
         }
@@ -59,7 +67,10 @@ impl Labels {
         sources.dedup();
         let mut numbers: Vec<Option<i64>> = vec![None; slots.layers()];
         let mut vars = vec![VarId(0); shape.places()];
-        for place in shape.customers() {
+        let (bound, free): (Vec<usize>, Vec<usize>) = shape
+            .customers()
+            .partition(|&place| layers_of[place].len() == 1);
+        for place in free {
             let agrees = |(_, own): &&(VarId, Vec<Option<i64>>)| {
                 let mut values: Vec<i64> = own.iter().flatten().copied().collect();
                 values.sort_unstable();
@@ -76,6 +87,10 @@ impl Labels {
                 .collect();
         }
         let numbers: Vec<i64> = numbers.into_iter().collect::<Option<_>>()?;
+        // The compiler has folded the label of a customer that only one vehicle can serve.
+        for place in bound {
+            vars[place] = model.known_constant(numbers[*layers_of[place].first()?])?;
+        }
         let are_distinct = (1..numbers.len()).all(|at| !numbers[..at].contains(&numbers[at]));
         are_distinct.then_some(Self {
             vars,

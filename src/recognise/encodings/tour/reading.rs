@@ -24,21 +24,30 @@ pub struct Reading {
 }
 
 impl Reading {
-    /// `None` if that would take too long.
+    /// The first family of slots has all legs. `None` if that would take too long.
     pub fn of(
         model: &Model,
         usage: &Usage,
-        slots: &dyn Slots,
+        families: &[&dyn Slots],
         shape: Shape,
         arrays: Vec<Accumulating>,
     ) -> Option<Self> {
+        let slots = families[0];
         let (places, layers) = (slots.places(), slots.layers());
-        let mut probe = Probe::new(model, usage, slots.all_choosers(), &shape.structure);
+        let mut probe = Probe::new(
+            model,
+            usage,
+            families.iter().flat_map(|own| own.all_choosers()),
+            &shape.structure,
+        );
         let steps = arrays.iter().flat_map(|array| &array.sources);
         let taken: HashSet<usize> = steps.chain(&shape.structure).copied().collect();
         let is_candidate = |index: usize| !taken.contains(&index);
         let is_wanted = wanted_variables(&probe, places, layers, &is_candidate);
-        let effects = [Effects::find(&mut probe, slots, &is_wanted)?];
+        let effects = families
+            .iter()
+            .map(|&own| Effects::find(&mut probe, own, &is_wanted));
+        let effects: Vec<Effects> = effects.collect::<Option<_>>()?;
         let mut is_possible = vec![vec![false; places * places]; layers];
         effects[0].for_each_meaning(|meaning| {
             if let Meaning::Leg(leg) = meaning {

@@ -56,6 +56,13 @@ impl Functions {
                     matches!(constraint, Constraint::Circuit(own) if *own == mirror);
             }
         }
+        // Successors differ anyway, and so do predecessors.
+        for (index, constraint) in model.constraints.iter().enumerate() {
+            if let Constraint::AllDifferent { vars, .. } = constraint {
+                functions.is_definition[index] |=
+                    *vars == circuit.succ || Some(vars) == functions.predecessors.as_ref();
+            }
+        }
         functions
     }
 

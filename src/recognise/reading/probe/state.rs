@@ -46,14 +46,14 @@ impl Bounds {
 pub struct Assumption {
     /// What follows from this alone holds too, but is not counted as the probe's own.
     pub given: Option<(VarId, i64)>,
-    pub own: [Option<(VarId, i64)>; 2],
+    pub own: [Option<(VarId, i64)>; 3],
 }
 
 impl Assumption {
     pub fn of(var: VarId, value: i64) -> Self {
         Self {
             given: None,
-            own: [Some((var, value)), None],
+            own: [Some((var, value)), None, None],
         }
     }
 

@@ -10,6 +10,7 @@ use super::paths::{Direction, Reach, Reader};
 use super::sample::Sample;
 use crate::graph::UnionFind;
 use crate::model::{Cells, Constraint, VarId};
+use crate::recognise::reading::probe::Assumption;
 
 /// Each resource costs a matrix and a propagator.
 const MAX_ARRAYS: usize = 6;
@@ -51,6 +52,7 @@ pub fn find_arrays(reader: &mut Reader, sample: &Sample, layers: usize) -> Vec<A
             choose_variables(reader, sample, &groups[rank], &mut array);
         }
         fill_from_cells(reader, &mut array);
+        fill_backward(reader, sample, &mut array);
         fill_ends(reader, sample, &mut array);
         array
     };
@@ -78,8 +80,10 @@ fn linked_groups<'j>(
                 if a == b || !sites[a].is_disjoint(&sites[b]) {
                     continue;
                 }
-                is_probed = is_probed || reader.assume(&taken.assumption);
-                if is_probed && are_linked(reader, &junctions[from], &junctions[to]) {
+                if !std::mem::replace(&mut is_probed, true) {
+                    reader.assume(&taken.assumption);
+                }
+                if are_linked(reader, &junctions[from], &junctions[to]) {
                     let mut joined = std::mem::take(&mut sites[a]);
                     joined.extend(std::mem::take(&mut sites[b]));
                     groups.unite(a, b);
@@ -100,7 +104,11 @@ fn are_linked(reader: &Reader, from: &Junction, to: &Junction) -> bool {
         let mut places = to.vars.iter().filter_map(|&var| reach.place_of(var));
         places.any(|place| reach.path(place).any(|link| reader.probe.is_own(&link)))
     };
-    (from.vars.iter()).any(|&var| leads_on(var, Direction::Up) || leads_on(var, Direction::Down))
+    let refuting = reader.probe.refuting_variables();
+    let refutes = |own: &Junction| own.vars.iter().any(|var| refuting.contains(var));
+    (refutes(from) && refutes(to))
+        || (from.vars.iter())
+            .any(|&var| leads_on(var, Direction::Up) || leads_on(var, Direction::Down))
 }
 
 /// Of a junction's variables, the narrowest knows most of the window. Junctions of the same size
@@ -167,6 +175,47 @@ fn fill_from_cells(reader: &Reader, array: &mut Array) {
     });
     for (value, &cell) in array.iter_mut().zip(cells.into_iter().flatten()) {
         value.get_or_insert(cell);
+    }
+}
+
+/// The first stops of a sequence decide their times, so no probe sees a link there. Each is as far
+/// behind the next as that is behind the one after it.
+fn fill_backward(reader: &mut Reader, sample: &Sample, array: &mut Array) {
+    let only_next = |site: usize| {
+        let mut heads = sample.at(site, false).map(|taken| taken.leg.to);
+        let first = heads.next()?;
+        heads.all(|head| head == first).then_some(first)
+    };
+    reader.assume(&Assumption::default());
+    let mut reach = Reach::default();
+    for site in (0..array.len()).rev() {
+        let Some((next, after)) =
+            only_next(site).and_then(|next| array[next].zip(array[only_next(next)?]))
+        else {
+            continue;
+        };
+        for direction in [Direction::Down, Direction::Up] {
+            let kinds = |reach: &Reach, place: usize| -> Vec<_> {
+                let sources = reach
+                    .path(place)
+                    .map(|link| &reader.probe.model.constraints[link.source as usize]);
+                sources.map(std::mem::discriminant).collect()
+            };
+            reader.explore(&mut reach, after, direction, Some(next), |var| {
+                reader.is_looked_up(var)
+            });
+            let Some(pattern) = reach.place_of(next).map(|place| kinds(&reach, place)) else {
+                continue;
+            };
+            let is_later = |var: VarId| reader.is_looked_up(var) || array.contains(&Some(var));
+            reader.explore(&mut reach, next, direction, None, is_later);
+            let is_behind =
+                |&place: &usize| kinds(&reach, place) == pattern && reach.found[place].var < next;
+            let found = (1..reach.found.len())
+                .find(is_behind)
+                .map(|place| reach.found[place].var);
+            array[site] = array[site].or(found);
+        }
     }
 }
 

@@ -77,7 +77,7 @@ pub fn value_at_end(
     let model = reader.probe.model;
     votes.retain(|&var, votes| {
         let is_open = model.fixed_value(var).is_none();
-        votes.legs >= 2 && 2 * votes.legs > legs && is_open && !reader.is_selection(var)
+        2 * votes.legs > legs && is_open && !reader.is_selection(var)
     });
     let nearest_declared = |(var, votes): &(VarId, Votes)| {
         let is_helper = model.variables[var.index()].introduced;

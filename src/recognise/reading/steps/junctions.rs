@@ -5,7 +5,7 @@ use hashbrown::HashMap;
 
 use super::paths::{Direction, Reach, Reader};
 use super::sample::Sample;
-use crate::model::{Cells, Constraint, VarId};
+use crate::model::VarId;
 use crate::recognise::reading::probe::{Link, LinkKind};
 
 /// A variable at more sites than this for each layer belongs to none, as the time of return does.
@@ -47,48 +47,58 @@ pub fn find_junctions(reader: &mut Reader, sample: &Sample, layers: usize) -> Ve
 
 /// The variables that are linked by legs to or from at least two other places.
 fn shared_variables(reader: &mut Reader, sample: &Sample) -> [Shared; 2] {
-    let mut shared = [0, 1].map(|_| vec![Vec::new(); sample.sites()]);
-    // By side, site and variable: the first other place, until there is a second.
-    let mut first_seen: HashMap<(usize, usize, VarId), Option<usize>> = HashMap::new();
-    let mut vars = Vec::new();
+    let mut sides = [0, 1].map(|_| vec![Side::default(); sample.sites()]);
     for taken in &sample.legs {
-        if !reader.assume(&taken.assumption) {
-            continue;
-        }
-        let telling = reader.links.iter().filter(|link| is_telling(reader, link));
-        vars.clear();
-        vars.extend(telling.flat_map(|link| [link.from, link.to]));
+        let is_possible = reader.assume(&taken.assumption);
+        let telling = reader
+            .links
+            .iter()
+            .filter(|link| is_possible && is_telling(reader, link));
+        let mut vars: Vec<VarId> = telling.flat_map(|link| [link.from, link.to]).collect();
         vars.retain(|&var| reader.probe.value(var).is_none());
-        vars.sort_unstable();
-        vars.dedup();
-        let leg = taken.leg;
-        for (side, site, other) in [(0, leg.to, leg.tail), (1, leg.from, leg.head)] {
-            for &var in &vars {
-                let first = first_seen.entry((side, site, var)).or_insert(Some(other));
-                if first.is_some_and(|first| first != other) {
-                    *first = None;
-                    shared[side][site].push(var);
-                }
-            }
+        // Where windows are tight, most legs are refuted by the constraint that would link them.
+        vars.extend(reader.probe.refuting_variables());
+        if vars.len() >= 2 {
+            sides[0][taken.leg.to].add(&vars, taken.leg.tail);
+            sides[1][taken.leg.from].add(&vars, taken.leg.head);
         }
     }
-    shared
+    sides.map(|sides| sides.into_iter().map(Side::shared).collect())
+}
+
+/// The legs on one side of a site.
+#[derive(Clone, Default)]
+struct Side {
+    /// By variable: the first other place that it was seen with, until there is a second.
+    first_seen: HashMap<VarId, Option<usize>>,
+}
+
+impl Side {
+    fn add(&mut self, vars: &[VarId], other: usize) {
+        for &var in vars {
+            let first = self.first_seen.entry(var).or_insert(Some(other));
+            first.take_if(|first| *first != other);
+        }
+    }
+
+    /// With only one other place, nothing can be told apart.
+    fn shared(self) -> Vec<VarId> {
+        let any = self.first_seen.values().next().copied();
+        let is_single = self.first_seen.values().all(|&first| Some(first) == any);
+        let shared = self
+            .first_seen
+            .iter()
+            .filter(|own| is_single || own.1.is_none());
+        let mut vars: Vec<VarId> = shared.map(|own| *own.0).collect();
+        vars.sort_unstable();
+        vars
+    }
 }
 
 /// A link is not this leg's if it still waits for another one's look-up.
 fn is_telling(reader: &Reader, link: &Link) -> bool {
     let (probe, model) = (&reader.probe, reader.probe.model);
-    let is_looked_up = |var: VarId| {
-        let mut constraints = probe.usage.of_var(var);
-        let looks_up = |index: usize| match &model.constraints[index] {
-            Constraint::Element { cells, result, .. }
-            | Constraint::Element2d { cells, result, .. } => {
-                *result == var && matches!(cells, Cells::Fixed(_))
-            }
-            _ => false,
-        };
-        probe.is_free(var) && constraints.len() <= 2 * MAX_SITES && constraints.any(looks_up)
-    };
+    let is_looked_up = |var: VarId| reader.is_looked_up(var);
     let waits = || {
         let vars = model.constraints[link.source as usize].vars();
         vars.into_iter().any(is_looked_up)

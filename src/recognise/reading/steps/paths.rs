@@ -1,6 +1,6 @@
 //! Follows links from a variable: those of the current probe, and those that always hold.
 
-use crate::model::{Constraint, Model, VarId};
+use crate::model::{Cells, Constraint, Model, VarId};
 use crate::recognise::reading::probe::{Assumption, Bounds, Link, Probe};
 
 /// The compiler puts few helper variables between one value and the next.
@@ -203,13 +203,26 @@ impl<'a> Reader<'a> {
         Bounds { min, max }
     }
 
+    /// Whether it is open, and read from a table of constants.
+    pub fn is_looked_up(&self, var: VarId) -> bool {
+        let looks_up = |index: usize| match &self.probe.model.constraints[index] {
+            Constraint::Element { cells, result, .. }
+            | Constraint::Element2d { cells, result, .. } => {
+                *result == var && matches!(cells, Cells::Fixed(_))
+            }
+            _ => false,
+        };
+        let mut constraints = self.probe.usage.of_var(var);
+        self.probe.is_free(var) && constraints.len() <= MAX_STANDING && constraints.any(looks_up)
+    }
+
     /// Whether the variable only stands for the cell that an element selects.
     pub fn is_selection(&self, var: VarId) -> bool {
         let model = self.probe.model;
         let selects = |index: usize| match &model.constraints[index] {
             Constraint::Element { result, cells, .. }
             | Constraint::Element2d { result, cells, .. } => {
-                *result == var && cells.len() > MAX_STANDING_TERMS / 2
+                *result == var && matches!(cells, Cells::Vars(cells) if cells.len() > 2)
             }
             _ => false,
         };

@@ -186,13 +186,12 @@ impl StepTable {
     /// The places where it starts afresh: most legs into them, or else out of them, step back, and
     /// not by a set amount, as a load does at a delivery.
     pub fn starts(&self) -> Vec<usize> {
+        let is_label = self.is_label();
         let (mut entering, mut leaving) = (vec![0; self.places], vec![0; self.places]);
         for (tail, head, step) in self.legs() {
-            let vote = if step.step < 0 && !step.is_linked {
-                1
-            } else {
-                -1
-            };
+            // A vehicle's number may also start higher than the last one's.
+            let jumps = step.step < 0 || (is_label && (step.step, step.back_step) != (0, 0));
+            let vote = if jumps && !step.is_linked { 1 } else { -1 };
             entering[head] += vote;
             leaving[tail] += vote;
         }

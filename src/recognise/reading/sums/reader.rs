@@ -6,7 +6,7 @@ use super::definitions::{Definitions, Form};
 use super::effects::Effects;
 use super::floors::{Floor, IMPOSSIBLE};
 use crate::graph::ArcValues;
-use crate::model::{Linear, Model, Relation, SignedVar, VarId};
+use crate::model::{Condition, Linear, Model, Relation, SignedVar, VarId};
 use crate::presolve::{Minimised, Usage};
 use crate::recognise::reading::bounding_linear;
 use crate::recognise::reading::probe::Probe;
@@ -62,7 +62,21 @@ pub fn wanted_variables(
         if std::mem::replace(&mut is_wanted[var.index()], true) || probe.is_chooser(var) {
             continue;
         }
-        // A term may itself be a sum.
+        // A term may itself be a sum, or say whether one is zero.
+        for constraint in probe
+            .usage
+            .of_var(var)
+            .map(|index| &model.constraints[index])
+        {
+            if matches!(constraint.condition(), Some(Condition::Iff(flag)) if flag.var == var) {
+                pending.extend(
+                    constraint
+                        .vars()
+                        .into_iter()
+                        .filter(|&own| probe.is_chooser(own)),
+                );
+            }
+        }
         let equations = probe
             .usage
             .of_var(var)
@@ -94,7 +108,7 @@ pub fn read_sums(
     let mut reader = SumReader {
         model,
         minimised: Minimised::of(model, usage),
-        definitions: Definitions::find(model, &is_known),
+        definitions: Definitions::find(model, &is_known, &|bits| families[0].are_exclusive(bits)),
         families,
         layers,
         sums: Sums::default(),
@@ -231,15 +245,25 @@ impl SumReader<'_> {
         Some(sums)
     }
 
-    /// By family. A term goes to the first family that owns it.
+    /// By family. A term goes to the first family that decides it, or else to the first that bounds it.
     fn floors(&self, form: &Form, sign: i128) -> Option<Vec<Floor>> {
-        let mut terms = form.known.clone();
-        let floor = |family: &Effects| {
-            let floor = Floor::of(family, &terms, sign);
-            terms.retain(|term| family.owner(term.1).is_none());
-            floor
+        let family_of = |var: VarId| {
+            let owners =
+                (self.families.iter().zip(0..)).filter_map(|(own, at)| Some((own.owner(var)?, at)));
+            owners
+                .min_by_key(|(owned, _)| !owned.effect.is_decided)
+                .map(|(_, at)| at)
         };
-        self.families.iter().map(floor).collect()
+        let floor = |(family, at): (&Effects, usize)| {
+            let own: Vec<_> = form
+                .known
+                .iter()
+                .copied()
+                .filter(|term| family_of(term.1) == Some(at))
+                .collect();
+            Floor::of(family, &own, sign)
+        };
+        self.families.iter().zip(0..).map(floor).collect()
     }
 
     fn sum(
