@@ -94,6 +94,7 @@ fn absorb(model: &mut Model, constraint: &Constraint) -> bool {
             return true;
         }
         Constraint::Linear(linear) if linear.condition == Condition::Always => {
+            fix_if_tight(model, linear);
             return unary(model, linear)
                 .map(|(var, allowed)| model.restrict(var, &allowed))
                 .is_some();
@@ -168,6 +169,21 @@ fn absorb(model: &mut Model, constraint: &Constraint) -> bool {
         _ => {}
     }
     false
+}
+
+/// A sum that may be no more than its least, as a count of zero is, fixes all its terms.
+fn fix_if_tight(model: &mut Model, linear: &Linear) {
+    let least = linear
+        .terms
+        .iter()
+        .map(|&(weight, var)| model.term_bounds(weight.into(), var).0);
+    if linear.relation != Relation::Ne && least.sum::<i128>() == linear.rhs {
+        for &(weight, var) in linear.terms.iter().filter(|term| term.0 != 0) {
+            let (min, max) = model.term_bounds(1, var);
+            let value = if weight > 0 { min } else { max };
+            model.restrict(var, &IntSet::clamped(value, value));
+        }
+    }
 }
 
 /// Each fixed variable of one side of an `inverse` fixes one of the other. A side has its variables,

@@ -96,7 +96,7 @@ fn trend(reader: &mut Reader, sample: &Sample, array: &Array) -> Trend {
         let (Some(from), Some(to)) = (array[taken.leg.from], array[taken.leg.to]) else {
             continue;
         };
-        reader.assume(&taken.assumption);
+        reader.pretend(&taken.assumption);
         is_felt[0][taken.leg.from] |= reader.links.iter().any(|link| link.to == to);
         is_felt[1][taken.leg.to] |= reader.links.iter().any(|link| link.from == to);
         let mut distance = |direction: Direction| {

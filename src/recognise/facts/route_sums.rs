@@ -80,7 +80,11 @@ impl Recogniser for VehicleSums {
             ..visits.clone()
         };
         let has_more = |index: usize| {
-            is_candidate(draft, index) && !sums.found.iter().any(|sum| sum.sources.contains(&index))
+            is_candidate(draft, index)
+                && !sums
+                    .found
+                    .iter()
+                    .any(|sum| sum.is_exact && sum.sources.contains(&index))
         };
         if (0..draft.model.constraints.len()).any(has_more)
             && legs.len().pow(2) * legs.layers() <= MAX_LABELLED_LEGS
@@ -157,7 +161,10 @@ fn routes(draft: &Draft) -> Routes {
 }
 
 fn post(draft: &mut Draft, sums: Sums, packed: Vec<OwnSum>) -> bool {
-    let routes = routes(draft);
+    let mut routes = routes(draft);
+    if let Some(labelled) = Labelled::of(draft) {
+        routes.bar_by_labels(draft.model, labelled.labels, &labelled.numbers);
+    }
     let first_added = draft.model.constraints.len();
     let captured = post_sums(draft.model, &routes, sums.found, packed);
     let idle = sums
@@ -322,6 +329,10 @@ impl Slots for Labelled<'_> {
 
     fn layers(&self) -> usize {
         self.numbers.len()
+    }
+
+    fn labels_all_places(&self) -> bool {
+        true
     }
 
     fn choosers(&self, node: usize) -> Vec<VarId> {

@@ -75,6 +75,11 @@ pub trait Slots {
         None
     }
 
+    /// Whether a `Visit` may be chosen for a place that is left out, as a vehicle's number may.
+    fn labels_all_places(&self) -> bool {
+        false
+    }
+
     fn all_choosers(&self) -> Vec<VarId> {
         (0..self.len())
             .flat_map(|slot| self.choosers(slot))

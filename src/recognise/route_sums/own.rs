@@ -21,6 +21,16 @@ pub struct OwnSum {
     pub sources: Vec<usize>,
 }
 
+impl OwnSum {
+    /// `None` if the vehicle cannot take the arc.
+    fn on(&self, routes: &Routes, tail: usize, head: usize) -> Option<i64> {
+        let barred = routes.is_barred.get(self.vehicle);
+        let amount = self.values.at(routes.place_of[tail], routes.place_of[head]);
+        (amount != IMPOSSIBLE && barred.is_none_or(|barred| !barred[tail] && !barred[head]))
+            .then_some(amount)
+    }
+}
+
 /// Returns the constraints that the resources say in full.
 pub fn post_own_sums(model: &mut Model, routes: &Routes, sums: Vec<OwnSum>) -> Vec<usize> {
     let mut groups: Vec<Vec<OwnSum>> = Vec::new();
@@ -73,8 +83,8 @@ fn agree(routes: &Routes, a: &OwnSum, b: &OwnSum) -> bool {
             Some(vehicle) => vehicle == a.vehicle && vehicle == b.vehicle,
             None => !routes.is_link(tail),
         };
-        let at = |sum: &OwnSum| sum.values.at(routes.place_of[tail], routes.place_of[head]);
-        !is_shared || at(a) == at(b) || at(a) == IMPOSSIBLE || at(b) == IMPOSSIBLE
+        let amounts = a.on(routes, tail, head).zip(b.on(routes, tail, head));
+        !is_shared || amounts.is_none_or(|(a, b)| a == b)
     })
 }
 
@@ -132,16 +142,14 @@ fn post_resource(model: &mut Model, routes: &Routes, group: &[OwnSum]) -> bool {
 /// Without a node for the end of a route, only a limit on the customers' demands can be stated. The
 /// load at each includes its own, and a smaller vehicle starts with the difference on board.
 fn post_load(model: &mut Model, routes: &Routes, group: &[OwnSum]) -> bool {
-    let (n, values) = (routes.len(), &group[0].values);
-    let demand = |node: usize| {
-        if routes.is_depot(node) {
-            0
-        } else {
-            values.at(node, node)
-        }
-    };
+    let n = routes.len();
+    let stated = |node: usize| group.iter().find_map(|sum| sum.on(routes, node, node));
+    let demand = |node: usize| stated(node).filter(|_| !routes.is_depot(node)).unwrap_or(0);
     let is_load = |sum: &OwnSum| {
-        let is_demand = |(tail, head)| sum.values.at(tail, head) == demand(tail);
+        let is_demand = |(tail, head)| {
+            sum.on(routes, tail, head)
+                .is_none_or(|own| own == demand(tail))
+        };
         routes.arcs.iter().all(is_demand)
             && (0..n).all(|node| (0..=MAX_STEP).contains(&demand(node)))
     };
@@ -199,11 +207,8 @@ fn steps_of(routes: &Routes, group: &[OwnSum]) -> Option<(Vec<i64>, bool)> {
             .vehicle_on(tail, head)
             .and_then(|vehicle| own_sum[vehicle]);
         let (from, to) = (routes.place_of[tail], routes.place_of[head]);
-        let amounts = own
-            .unwrap_or(group)
-            .iter()
-            .map(|sum| sum.values.at(from, to));
-        let amounts = amounts.filter(|&amount| amount != IMPOSSIBLE && from != to);
+        let sums = own.unwrap_or(group).iter().filter(|_| from != to);
+        let amounts = sums.filter_map(|sum| sum.on(routes, tail, head));
         let least = amounts.clone().min();
         is_exact &= own.is_some() || least == amounts.max();
         steps[tail * n + head] = least.unwrap_or(0);

@@ -1,6 +1,6 @@
 //! How the nodes of a circuit stand for places and vehicles.
 
-use crate::model::{Circuit, Model};
+use crate::model::{Circuit, Model, VarId};
 use crate::recognise::draft::arcs_of;
 use crate::routing::{ArcSet, Depot};
 
@@ -12,6 +12,8 @@ pub struct Routes {
     pub place_of: Vec<usize>,
     /// By vehicle. Where layers are told apart, each is one vehicle.
     pub depots: Vec<Depot>,
+    /// By vehicle and node, if it is known: the one cannot serve the other.
+    pub is_barred: Vec<Vec<bool>>,
     /// By node: the vehicle that starts there, and the one that ends there.
     starting: Vec<Option<usize>>,
     ending: Vec<Option<usize>>,
@@ -29,9 +31,23 @@ impl Routes {
             circuit,
             place_of,
             depots,
+            is_barred: Vec::new(),
             starting,
             ending,
         }
+    }
+
+    /// `labels` has the number of the vehicle at each node, and `numbers` that of each vehicle.
+    pub fn bar_by_labels(&mut self, model: &Model, labels: &[VarId], numbers: &[i64]) {
+        let is_barred = |number: i64, node: usize| {
+            !self.is_depot(node) && !model.domain(labels[node]).contains(number)
+        };
+        let barred = |&number: &i64| {
+            (0..labels.len())
+                .map(|node| is_barred(number, node))
+                .collect()
+        };
+        self.is_barred = numbers.iter().map(barred).collect();
     }
 
     /// The number of nodes.

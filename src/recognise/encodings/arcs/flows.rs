@@ -34,10 +34,10 @@ impl Carriers {
         let model = probe.model;
         probe.assume(&Assumption::of(bit, 0)).then_some(())?;
         let is_flow = |&var: &VarId| {
-            var != bit && probe.value(var) == Some(0) && !model.variables[var.index()].is_bool
+            let variable = &model.variables[var.index()];
+            var != bit && probe.value(var) == Some(0) && !variable.is_bool && !variable.introduced
         };
-        let flows = probe.changed().map(|change| change.0).filter(is_flow);
-        let flow = flows.min_by_key(|var| model.variables[var.index()].introduced)?;
+        let flow = probe.changed().map(|change| change.0).find(is_flow)?;
         let mut sources = Vec::new();
         probe.explain(&mut sources, &mut vec![flow]);
         probe.assume(&Assumption::of(bit, 1));

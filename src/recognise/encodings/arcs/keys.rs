@@ -50,8 +50,8 @@ impl<'a> Keys<'a> {
         }
     }
 
-    /// Those that at least two of the arcs have, or all if no two share any.
-    pub fn of(&mut self, side: &[VarId]) -> BTreeSet<Key> {
+    /// Those that at least so many of the arcs have.
+    pub fn of(&mut self, side: &[VarId], least: usize) -> BTreeSet<Key> {
         let mut votes: BTreeMap<Key, usize> = BTreeMap::new();
         for &bit in side
             .iter()
@@ -61,7 +61,6 @@ impl<'a> Keys<'a> {
                 *votes.entry(key).or_default() += 1;
             }
         }
-        let least = votes.values().max().map_or(0, |&most| most.min(2));
         votes.retain(|_, &mut count| count >= least);
         votes.into_keys().collect()
     }
@@ -75,17 +74,14 @@ impl<'a> Keys<'a> {
             };
             keys.extend(usage.of_var(flow).filter(is_equation).map(Key::Equation));
         }
-        // An arc that cannot be taken has still shown the links that refute it.
-        self.reader.assume(&Assumption::of(bit, 1));
-        let probe = &self.reader.probe;
+        self.reader.pretend(&Assumption::of(bit, 1));
         let ends = self
             .reader
             .links
             .iter()
             .flat_map(|link| [link.from, link.to]);
         keys.extend(
-            ends.filter(|&var| probe.is_free(var))
-                .chain(probe.refuting_variables())
+            ends.filter(|&var| self.reader.probe.is_free(var))
                 .map(Key::Value),
         );
         keys

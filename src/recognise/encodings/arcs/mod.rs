@@ -10,6 +10,7 @@ mod flows;
 mod keys;
 mod network;
 mod vertices;
+mod visits;
 
 use std::collections::BTreeMap;
 
@@ -24,6 +25,7 @@ use flows::Flow;
 use keys::Keys;
 use network::Network;
 use vertices::Vertices;
+use visits::Visits;
 
 /// Each try probes all arcs.
 const MAX_TRIES: usize = 3;
@@ -87,7 +89,13 @@ fn read(
         steps.extend(flow.iter().map(|flow| flow.steps_in(layer)));
         has_no_cycles(shape.places(), legs, &steps).then_some(())?;
     }
-    let mut reading = Reading::of(model, usage, &[network], shape, arrays)?;
+    let mut reading = Reading::of(
+        model,
+        usage,
+        &[network, &Visits::of(model, usage, network)],
+        shape,
+        arrays,
+    )?;
     reading
         .own_sums
         .extend(flow.iter().flat_map(|flow| flow.loads(network)));

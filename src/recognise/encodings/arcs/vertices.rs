@@ -33,7 +33,7 @@ pub struct Vertices {
 impl Vertices {
     pub fn find(counts: &Counts, keys: &mut Keys) -> Option<Self> {
         let mut all = stated(counts);
-        let paired = paired(&unit_sides(counts, &all), keys).unwrap_or_default();
+        let paired = paired(&unit_sides(counts, &all), keys, all.is_empty()).unwrap_or_default();
         if all.len() + paired.len() < MIN_VERTICES {
             return None;
         }
@@ -48,7 +48,7 @@ impl Vertices {
 }
 
 /// The sums that are 1, and may be sides of further vertices. Those that lie within the stated ones
-/// count visits, or are a depot's.
+/// count visits.
 fn unit_sides<'c>(counts: &'c Counts, stated: &[Vertex]) -> Vec<&'c Count> {
     let taken: HashSet<&[VarId]> = stated
         .iter()
@@ -67,22 +67,11 @@ fn unit_sides<'c>(counts: &'c Counts, stated: &[Vertex]) -> Vec<&'c Count> {
             && !taken.contains(&count.bits[..])
             && count.bits.iter().all(has_room)
     };
-    let units: Vec<&Count> = counts.counts.iter().filter(is_new_side).collect();
-    // A depot has one arc that is at no customer: that of an empty route.
-    let is_at_depot = |count: &&Count| {
-        count
-            .bits
-            .iter()
-            .filter(|bit| !sides_of.contains_key(*bit))
-            .count()
-            <= 1
-    };
-    let are_depots = !stated.is_empty() && units.iter().all(is_at_depot);
-    if are_depots { Vec::new() } else { units }
+    counts.counts.iter().filter(is_new_side).collect()
 }
 
 fn has_key(keys: &mut Keys, sides: &[Vec<VarId>; 2]) -> bool {
-    let (leaving, entering) = (keys.of(&sides[0]), keys.of(&sides[1]));
+    let (leaving, entering) = (keys.of(&sides[0], 2), keys.of(&sides[1], 2));
     !leaving.is_disjoint(&entering)
         || (!leaving.is_empty() && !keys.widen(&leaving).is_disjoint(&entering))
 }
@@ -133,12 +122,12 @@ fn stated(counts: &Counts) -> Vec<Vertex> {
 }
 
 /// Any two sums that are both 1 balance. Those of one node share a key, or else are the only two that
-/// share no arc.
-fn paired(units: &[&Count], keys: &mut Keys) -> Option<Vec<Vertex>> {
+/// share no arc, if these `are_all` the sides that there are.
+fn paired(units: &[&Count], keys: &mut Keys, are_all: bool) -> Option<Vec<Vertex>> {
     let mut all_keys: Vec<BTreeSet<Key>> = Vec::new();
     for unit in units {
-        all_keys.push(keys.of(&unit.bits));
-        if all_keys.len() == TRIAL_SIDES && all_keys.iter().all(BTreeSet::is_empty) {
+        all_keys.push(keys.of(&unit.bits, 2));
+        if are_all && all_keys.len() == TRIAL_SIDES && all_keys.iter().all(BTreeSet::is_empty) {
             return None;
         }
     }
@@ -148,8 +137,15 @@ fn paired(units: &[&Count], keys: &mut Keys) -> Option<Vec<Vertex>> {
         all_keys[at] = keys.widen(&all_keys[at]);
     }
     pair_by_keys(&all_keys, &mut partner);
+    // Tight windows can leave a side a single arc to another customer.
+    for at in (0..units.len()).filter(|&at| partner[at].is_none() && units[at].bits.len() <= 2) {
+        all_keys[at] = keys.of(&units[at].bits, 1);
+    }
+    pair_by_keys(&all_keys, &mut partner);
     let has_key: Vec<bool> = partner.iter().map(Option::is_some).collect();
-    pair_the_rest(units, &mut partner);
+    if are_all {
+        pair_the_rest(units, &mut partner);
+    }
     let vertex = |at: usize| {
         let other = partner[at].filter(|&other| at < other)?;
         Some(Vertex {

@@ -6,11 +6,11 @@ use hashbrown::HashMap;
 
 use super::comparisons::{Comparisons, Test};
 use crate::graph::UnionFind;
-use crate::model::{Cells, Condition, Constraint, IntSet, Model, Relation, VarId};
+use crate::model::{Condition, Constraint, IntSet, Model, Relation, VarId};
 use crate::presolve::Usage;
 use crate::recognise::encodings::rows::Occurrences;
 use crate::recognise::reading::bounding_linear;
-use crate::recognise::reading::probe::{Assumption, Probe};
+use crate::recognise::reading::probe::{Assumption, LinkKind, Probe};
 use crate::recognise::reading::steps::{Direction, Reach, Reader};
 
 const MIN_STOPS: usize = 3;
@@ -93,25 +93,16 @@ impl Stops {
             first_rank,
             numbers,
         };
+        #[rustfmt::skip] // DEBUG
+    let _ = { if std::env::var("WD").is_ok() { eprintln!("DBG ranks {:?} {:?}", stops.ranks, vehicles); } }; // DEBUG
         stops.show_distinct(model, usage, comparisons, &vehicles)?;
         let sizes = stops.sizes(model, usage, comparisons, &vehicles)?;
-        stops.show_no_gaps(model, usage, &vehicles, &sizes)?;
-        let is_last = |(&rank, &vehicle): (&VarId, &VarId)| {
-            let fixed = stops
-                .numbers
-                .iter()
-                .position(|&own| Some(own) == model.fixed_value(vehicle));
-            let selected = || {
-                usage
-                    .of_var(vehicle)
-                    .find_map(|index| stops.selected_size(model, index, vehicle, &sizes))
-            };
-            match fixed.map(|at| sizes[at]).or_else(selected) {
-                Some(size) => comparisons.test(model, rank, Some(size), i128::from(first_rank) - 1),
-                None => Test::Open(Vec::new()),
-            }
+        let own_sizes = stops.show_no_gaps(model, usage, &vehicles, &sizes)?;
+        let is_last = |(&rank, size): (&VarId, Option<VarId>)| match size {
+            Some(size) => comparisons.test(model, rank, Some(size), i128::from(first_rank) - 1),
+            None => Test::Open(Vec::new()),
         };
-        stops.is_last = stops.ranks.iter().zip(&vehicles).map(is_last).collect();
+        stops.is_last = stops.ranks.iter().zip(own_sizes).map(is_last).collect();
         (stops.vehicles, stops.sizes) = (Some(vehicles), sizes);
         Some(stops)
     }
@@ -268,14 +259,15 @@ impl Stops {
         Some(sizes)
     }
 
-    /// No rank is beyond the number of stops on its vehicle.
+    /// No rank is beyond the number of stops on its vehicle. For each stop, it returns the variable
+    /// for that number, if there is one.
     fn show_no_gaps(
         &mut self,
         model: &Model,
         usage: &Usage,
         vehicles: &[VarId],
         sizes: &[VarId],
-    ) -> Option<()> {
+    ) -> Option<Vec<Option<VarId>>> {
         let mut reader = Reader::new(Probe::new(
             model,
             usage,
@@ -284,7 +276,9 @@ impl Stops {
         ));
         reader.add_standing_links();
         let mut reach = Reach::default();
+        let mut own_sizes = Vec::new();
         for (&rank, &vehicle) in self.ranks.iter().zip(vehicles) {
+            let mut names = BTreeSet::new();
             for (&number, &size) in self.numbers.iter().zip(sizes) {
                 if !model.domain(vehicle).contains(number)
                     || !reader.assume(&Assumption::of(vehicle, number))
@@ -294,6 +288,11 @@ impl Stops {
                 reader.explore(&mut reach, rank, Direction::Up, Some(size), |_| false);
                 let place = reach.place_of(size)?;
                 (reach.found[place].distance >= 1 - i128::from(self.first_rank)).then_some(())?;
+                let selection = reach
+                    .path(place)
+                    .next()
+                    .filter(|link| link.kind == LinkKind::Selection);
+                names.insert(selection.map_or(size, |link| link.from));
                 let mut sources = reach.path(place).map(|link| link.source as usize).collect();
                 reader.probe.explain(&mut sources, &mut Vec::new());
                 let is_rule = |index: &usize| {
@@ -303,41 +302,19 @@ impl Stops {
                 };
                 self.structure.extend(sources.into_iter().filter(is_rule));
             }
+            own_sizes.push(names.first().copied().filter(|_| names.len() == 1));
         }
-        Some(())
-    }
-
-    /// The result of an element that picks the size of a stop's vehicle.
-    fn selected_size(
-        &self,
-        model: &Model,
-        index: usize,
-        vehicle: VarId,
-        sizes: &[VarId],
-    ) -> Option<VarId> {
-        let Constraint::Element {
-            index,
-            first,
-            cells: Cells::Vars(cells),
-            result,
-        } = &model.constraints[index]
-        else {
-            return None;
-        };
-        let cell = |number: i64| cells.get(usize::try_from(number.checked_sub(*first)?).ok()?);
-        let picks_sizes = self
-            .numbers
-            .iter()
-            .zip(sizes)
-            .all(|(&number, size)| cell(number) == Some(size));
-        (*index == vehicle && picks_sizes).then_some(*result)
+        Some(own_sizes)
     }
 }
 
 /// The largest set of variables most pairs of which are asked to be one apart.
 fn compared_with_each_other(model: &Model, comparisons: &Comparisons) -> Option<Vec<VarId>> {
     let steps = comparisons.literals.keys().filter(|own| own.gap == 1);
-    let pairs: Vec<[VarId; 2]> = steps.filter_map(|own| Some([own.high, own.low?])).collect();
+    let mut pairs: Vec<[VarId; 2]> = steps.filter_map(|own| Some([own.high, own.low?])).collect();
+    // A last rank may be one below the number of stops.
+    let lows: BTreeSet<VarId> = pairs.iter().map(|pair| pair[1]).collect();
+    pairs.retain(|pair| lows.contains(&pair[0]));
     let mut sets = UnionFind::new(if pairs.is_empty() {
         0
     } else {

@@ -27,14 +27,15 @@ pub struct Tour {
 impl Tour {
     pub fn post(model: &mut Model, mut reading: Reading) -> Self {
         let first_added = model.constraints.len();
-        let routes = add_successors(model, &reading);
+        let mut routes = add_successors(model, &reading);
         let labels = reading
             .labels
             .take()
             .or_else(|| new_labels(model, &reading));
         let first_label_rule = model.constraints.len();
         if let Some(labels) = &labels {
-            post_labels(model, &routes, labels);
+            let by_node = post_labels(model, &routes, labels);
+            routes.bar_by_labels(model, &by_node, &labels.numbers);
         }
         let label_rules = first_label_rule..model.constraints.len();
         let shape = &reading.shape;
@@ -225,7 +226,8 @@ fn new_labels(model: &mut Model, reading: &Reading) -> Option<Labels> {
     })
 }
 
-fn post_labels(model: &mut Model, routes: &Routes, labels: &Labels) {
+/// Returns the label of each node.
+fn post_labels(model: &mut Model, routes: &Routes, labels: &Labels) -> Vec<VarId> {
     let mut by_node: Vec<VarId> = routes
         .place_of
         .iter()
@@ -243,4 +245,5 @@ fn post_labels(model: &mut Model, routes: &Routes, labels: &Labels) {
             result: by_node[node],
         });
     }
+    by_node
 }

@@ -13,6 +13,12 @@ const MAX_TABLE_ROWS: usize = 500;
 
 type Outcome = Result<(), Refuted>;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum OnConflict {
+    Stop,
+    GoOn,
+}
+
 /// `sign * terms <= most`.
 #[derive(Clone, Copy)]
 pub(super) struct Side {
@@ -39,12 +45,23 @@ pub(super) fn sides(linear: &Linear, holds: bool) -> impl Iterator<Item = Side> 
 impl Probe<'_> {
     /// Replaces the last assumption. Says whether this one may be possible.
     pub fn assume(&mut self, assumption: &Assumption) -> bool {
+        self.run(assumption, OnConflict::Stop)
+    }
+
+    /// Passes over the constraints that refute it. That is of use for a guess only: where windows are
+    /// tight, most legs are refuted before their links show.
+    pub fn pretend(&mut self, assumption: &Assumption) {
+        self.run(assumption, OnConflict::GoOn);
+    }
+
+    fn run(&mut self, assumption: &Assumption, on_conflict: OnConflict) -> bool {
         self.undo();
         self.stage += 1;
-        let is_possible = self.run_stage(&[assumption.given]).is_ok();
+        self.first_stage = self.stage;
+        let is_possible = self.run_stage(&[assumption.given], on_conflict).is_ok();
         self.stage += 1;
         self.first_own = self.trail.len();
-        is_possible && self.run_stage(&assumption.own).is_ok()
+        is_possible && self.run_stage(&assumption.own, on_conflict).is_ok()
     }
 
     /// The flags of `var` that a probe leaves open unless `var` has their value. They are false then.
@@ -58,7 +75,7 @@ impl Probe<'_> {
         self.wakers[var.index()].get_or_insert_with(find).clone()
     }
 
-    fn run_stage(&mut self, values: &[Option<(VarId, i64)>]) -> Outcome {
+    fn run_stage(&mut self, values: &[Option<(VarId, i64)>], on_conflict: OnConflict) -> Outcome {
         let mut next = self.trail.len();
         for &(var, value) in values.iter().flatten() {
             self.choose(var, value);
@@ -77,7 +94,9 @@ impl Probe<'_> {
                 .iter()
                 .chain(flags.map(|flag| &flag.constraint))
             {
-                self.visit(index as usize)?;
+                if self.visit(index as usize).is_err() && on_conflict == OnConflict::Stop {
+                    return Err(Refuted);
+                }
             }
         }
         Ok(())

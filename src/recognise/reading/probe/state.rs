@@ -92,9 +92,10 @@ pub struct Probe<'a> {
     pub(super) first_own: usize,
     /// The constraints that this probe has looked at.
     pub(super) touched: Vec<u32>,
-    /// By constraint: the last stage that looked at it. A probe has two, and the odd one is its own.
+    /// By constraint: the last stage that looked at it. A probe has two, and the second is its own.
     pub(super) touched_at: Vec<u32>,
     pub(super) stage: u32,
+    pub(super) first_stage: u32,
     /// The constraint that refuted the assumption.
     pub(super) conflict: Option<usize>,
 }
@@ -127,6 +128,7 @@ impl<'a> Probe<'a> {
             touched: Vec::new(),
             touched_at: vec![0; model.constraints.len()],
             stage: 1,
+            first_stage: 1,
             conflict: None,
         }
     }
@@ -165,7 +167,7 @@ impl<'a> Probe<'a> {
     /// Whether this probe has looked at the constraint.
     #[inline]
     pub fn has_touched(&self, constraint: usize) -> bool {
-        self.touched_at[constraint] + 1 >= self.stage
+        self.touched_at[constraint] >= self.first_stage
     }
 
     /// The variables whose bounds have changed, each with whether that took more than what was given.

@@ -24,6 +24,8 @@ pub type Array = Vec<Option<VarId>>;
 
 pub fn find_arrays(reader: &mut Reader, sample: &Sample, layers: usize) -> Vec<Array> {
     let junctions = find_junctions(reader, sample, layers);
+    #[rustfmt::skip] // DEBUG
+    let _ = { if std::env::var("WD").is_ok() { eprintln!("DBG junctions {:?}", junctions.iter().map(|j| (j.site, j.vars.iter().map(|v| v.0).collect::<Vec<_>>())).collect::<Vec<_>>()); } }; // DEBUG
     if junctions.is_empty() {
         return Vec::new();
     }
@@ -54,6 +56,8 @@ pub fn find_arrays(reader: &mut Reader, sample: &Sample, layers: usize) -> Vec<A
         fill_from_cells(reader, &mut array);
         fill_backward(reader, sample, &mut array);
         fill_ends(reader, sample, &mut array);
+        #[rustfmt::skip] // DEBUG
+    let _ = { if std::env::var("WD").is_ok() { eprintln!("DBG array {:?}", array.iter().map(|v| v.map_or(-1, |v| v.0 as i64)).collect::<Vec<_>>()); } }; // DEBUG
         array
     };
     (0..count.min(MAX_ARRAYS)).map(array).collect()
@@ -81,7 +85,7 @@ fn linked_groups<'j>(
                     continue;
                 }
                 if !std::mem::replace(&mut is_probed, true) {
-                    reader.assume(&taken.assumption);
+                    reader.pretend(&taken.assumption);
                 }
                 if are_linked(reader, &junctions[from], &junctions[to]) {
                     let mut joined = std::mem::take(&mut sites[a]);
@@ -104,11 +108,7 @@ fn are_linked(reader: &Reader, from: &Junction, to: &Junction) -> bool {
         let mut places = to.vars.iter().filter_map(|&var| reach.place_of(var));
         places.any(|place| reach.path(place).any(|link| reader.probe.is_own(&link)))
     };
-    let refuting = reader.probe.refuting_variables();
-    let refutes = |own: &Junction| own.vars.iter().any(|var| refuting.contains(var));
-    (refutes(from) && refutes(to))
-        || (from.vars.iter())
-            .any(|&var| leads_on(var, Direction::Up) || leads_on(var, Direction::Down))
+    (from.vars.iter()).any(|&var| leads_on(var, Direction::Up) || leads_on(var, Direction::Down))
 }
 
 /// Of a junction's variables, the narrowest knows most of the window. Junctions of the same size

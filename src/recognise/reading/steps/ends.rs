@@ -51,7 +51,8 @@ pub fn value_at_end(
         let Some(start) = array[other_site].filter(|_| legs < MAX_LEGS) else {
             continue;
         };
-        if !reader.assume(&taken.assumption) || reader.probe.value(start).is_some() {
+        reader.pretend(&taken.assumption);
+        if reader.probe.value(start).is_some() {
             continue;
         }
         legs += 1;

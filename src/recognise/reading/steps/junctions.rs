@@ -42,22 +42,41 @@ pub fn find_junctions(reader: &mut Reader, sample: &Sample, layers: usize) -> Ve
             junctions.push(Junction { site, vars });
         }
     }
+    for junction in junctions.iter_mut().filter(|own| own.vars.len() > 1) {
+        drop_later_values(reader, sample, junction);
+    }
     junctions
+}
+
+/// The last stop of a sequence decides the way back too, so the time of return looks like one of its
+/// own.
+fn drop_later_values(reader: &mut Reader, sample: &Sample, junction: &mut Junction) {
+    let mut reach = Reach::default();
+    for taken in sample.at(junction.site, false).take(2) {
+        reader.pretend(&taken.assumption);
+        for start in junction.vars.clone() {
+            reader.explore(&mut reach, start, Direction::Up, None, |_| false);
+            let steps = |link: Link| link.step > 0 && reader.probe.is_own(&link);
+            let is_later = |var: VarId| {
+                reach
+                    .place_of(var)
+                    .is_some_and(|place| reach.path(place).any(steps))
+            };
+            if junction.vars.contains(&start) {
+                junction.vars.retain(|&var| !is_later(var));
+            }
+        }
+    }
 }
 
 /// The variables that are linked by legs to or from at least two other places.
 fn shared_variables(reader: &mut Reader, sample: &Sample) -> [Shared; 2] {
     let mut sides = [0, 1].map(|_| vec![Side::default(); sample.sites()]);
     for taken in &sample.legs {
-        let is_possible = reader.assume(&taken.assumption);
-        let telling = reader
-            .links
-            .iter()
-            .filter(|link| is_possible && is_telling(reader, link));
+        reader.pretend(&taken.assumption);
+        let telling = reader.links.iter().filter(|link| is_telling(reader, link));
         let mut vars: Vec<VarId> = telling.flat_map(|link| [link.from, link.to]).collect();
         vars.retain(|&var| reader.probe.value(var).is_none());
-        // Where windows are tight, most legs are refuted by the constraint that would link them.
-        vars.extend(reader.probe.refuting_variables());
         if vars.len() >= 2 {
             sides[0][taken.leg.to].add(&vars, taken.leg.tail);
             sides[1][taken.leg.from].add(&vars, taken.leg.head);

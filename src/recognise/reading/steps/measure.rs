@@ -220,8 +220,9 @@ impl<'r, 'a> Measurer<'r, 'a> {
             true => table.padding = Some(table.padding.map_or(found, |known| known.weaker(found))),
             false => table.add(leg.tail, leg.head, found, [at_tail, at_head]),
         }
-        let selects =
-            |link: &&Link| link.kind == LinkKind::Selection && [from, to].contains(&link.to);
+        // Arrays may share a constant.
+        let is_value = |var: VarId| [from, to].contains(&var) && self.is_value[array][var.index()];
+        let selects = |link: &&Link| link.kind == LinkKind::Selection && is_value(link.to);
         let selections = self.reader.links.iter().filter(selects);
         (self.evidence.sources).extend(selections.map(|link| link.source as usize));
         self.note_evidence(Some(array));

@@ -101,6 +101,11 @@ impl<'a> Reader<'a> {
         is_possible
     }
 
+    pub fn pretend(&mut self, assumption: &Assumption) {
+        self.probe.pretend(assumption);
+        self.probe.find_links(&mut self.links);
+    }
+
     /// Collects the links that hold whatever is assumed. That takes a pass over the whole model.
     pub fn add_standing_links(&mut self) {
         self.assume(&Assumption::default());

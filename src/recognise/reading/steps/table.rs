@@ -139,13 +139,14 @@ impl StepTable {
         }
     }
 
-    /// Whether it is a vehicle's number, or at least as many legs step forward as back.
+    /// Whether legs link it, and either by set amounts or at least as often forward as back.
     pub fn is_a_resource(&self) -> bool {
         let votes = self
             .legs()
             .filter(|leg| leg.2.is_linked)
             .map(|leg| leg.2.step.signum());
-        self.is_exact() || votes.sum::<i64>() >= 0
+        let is_linked = self.legs().any(|leg| leg.2.is_linked);
+        is_linked && (self.is_exact() || votes.sum::<i64>() >= 0)
     }
 
     /// Becomes the table of the negated values.

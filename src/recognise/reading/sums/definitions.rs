@@ -2,7 +2,7 @@
 
 use hashbrown::HashMap;
 
-use crate::model::{Condition, Constraint, Linear, Literal, Model, Relation, VarId};
+use crate::model::{Linear, Model, Relation, VarId};
 use crate::recognise::reading::bounding_linear;
 
 /// As in arcs, visits, the load of a vehicle, and the load of all.
@@ -30,21 +30,13 @@ pub struct Definitions<'a> {
 }
 
 impl<'a> Definitions<'a> {
-    pub fn find(
-        model: &'a Model,
-        is_known: &'a dyn Fn(VarId) -> bool,
-        are_exclusive: &dyn Fn(&[VarId]) -> bool,
-    ) -> Self {
+    pub fn find(model: &'a Model, is_known: &'a dyn Fn(VarId) -> bool) -> Self {
         let mut definitions = Self {
             model,
             is_known,
             forms: HashMap::new(),
             in_order: Vec::new(),
         };
-        for index in 0..model.constraints.len() {
-            let flag = any_of(model, index, are_exclusive).filter(|flag| !is_known(flag.0));
-            definitions.forms.extend(flag);
-        }
         let equation = |index: usize| {
             let linear = bounding_linear(model, index)?;
             (linear.relation == Relation::Eq).then_some((index, linear))
@@ -118,59 +110,4 @@ impl<'a> Definitions<'a> {
             .all(|term| term.0.unsigned_abs() <= MAX_WEIGHT);
         (fits && form.constant.unsigned_abs() <= MAX_WEIGHT << 32).then_some(form)
     }
-}
-
-/// A flag that depends on whether any of some bits is 1, as the sum of those if no two can be.
-fn any_of(
-    model: &Model,
-    index: usize,
-    are_exclusive: &dyn Fn(&[VarId]) -> bool,
-) -> Option<(VarId, Form)> {
-    let constraint = &model.constraints[index];
-    let Condition::Iff(flag) = constraint.condition()? else {
-        return None;
-    };
-    let is_open = |var: VarId| model.fixed_value(var).is_none();
-    let (bits, holds): (Vec<VarId>, [bool; 2]) = match constraint {
-        Constraint::Clause { literals, .. } => {
-            let is_plain = |own: &Literal| own.positive && model.fixed_value(own.var) != Some(1);
-            literals.iter().all(is_plain).then_some(())?;
-            (
-                literals
-                    .iter()
-                    .map(|own| own.var)
-                    .filter(|&var| is_open(var))
-                    .collect(),
-                [false, true],
-            )
-        }
-        Constraint::Linear(linear) if linear.terms.len() >= 2 => {
-            let (open, fixed): (Vec<(i64, VarId)>, Vec<_>) =
-                linear.terms.iter().partition(|term| is_open(term.1));
-            let weight = open.first()?.0;
-            open.iter().all(|term| term.0 == weight).then_some(())?;
-            let constant: i128 = fixed
-                .iter()
-                .map(|&(own, var)| model.term_bounds(own.into(), var).0)
-                .sum();
-            let holds = |sum: i128| match linear.relation {
-                Relation::Le => sum <= linear.rhs,
-                Relation::Eq => sum == linear.rhs,
-                Relation::Ne => sum != linear.rhs,
-            };
-            (
-                open.iter().map(|term| term.1).collect(),
-                [constant, constant + i128::from(weight)].map(holds),
-            )
-        }
-        _ => return None,
-    };
-    let [without, with] = holds.map(|holds| i128::from(holds == flag.positive));
-    let form = Form {
-        known: bits.iter().map(|&bit| (with - without, bit)).collect(),
-        rest: Vec::new(),
-        constant: without,
-        sources: vec![index],
-    };
-    (bits.len() >= 2 && is_open(flag.var) && are_exclusive(&bits)).then_some((flag.var, form))
 }

@@ -86,36 +86,6 @@ impl<'s> Effects<'s> {
         self.owners.get(&var)
     }
 
-    /// Whether at most one of the variables is 1, because each is a slot for one leg, and those legs
-    /// leave one customer, or enter one.
-    pub fn are_exclusive(&self, bits: &[VarId]) -> bool {
-        let mut choices = Vec::new();
-        let leg = |&bit: &VarId| {
-            self.slots
-                .list(self.owner(bit)?.slot, usize::MAX, &mut choices);
-            let is_set = |choice: &&Choice| choice.assumption.own == [Some((bit, 1)), None, None];
-            match choices
-                .iter()
-                .find(is_set)
-                .filter(|_| choices.len() == 2)?
-                .meaning
-            {
-                Meaning::Leg(leg) => Some([leg.tail, leg.head]),
-                _ => None,
-            }
-        };
-        let Some(legs) = bits.iter().map(leg).collect::<Option<Vec<_>>>() else {
-            return false;
-        };
-        // Such slots have the depot as their last place.
-        let meet_at = |end: usize| {
-            legs.iter()
-                .all(|leg| leg[end] == legs[0][end] && leg[end] + 1 < self.slots.places())
-        };
-        let distinct: BTreeSet<&VarId> = bits.iter().collect();
-        distinct.len() == bits.len() && (meet_at(0) || meet_at(1))
-    }
-
     /// Calls `visit` for what each possible choice means, but only once for the twins in a layer.
     pub fn for_each_meaning(&self, mut visit: impl FnMut(Meaning)) {
         let (mut choices, mut seen) = (Vec::new(), BTreeSet::new());

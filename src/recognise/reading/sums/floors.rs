@@ -13,12 +13,17 @@ use crate::recognise::reading::slots::{Choice, Meaning};
 /// The amount of a leg that no slot can choose.
 pub const IMPOSSIBLE: i64 = i64::MAX;
 
+/// Amounts for visits are added up, and must stay far from the end of their range.
+const MAX_VISIT: u64 = 1 << 60;
+
 #[derive(Default)]
 pub struct Floor {
     pub constant: i128,
     /// By layer. Each list is empty if the sum has nothing of its kind there.
     by_leg: Vec<Vec<i64>>,
     by_visit: Vec<Vec<i64>>,
+    /// The amount of a visit may count for a place that is left out, too.
+    counts_loops: bool,
 }
 
 /// The terms that one slot owns.
@@ -39,6 +44,7 @@ impl Floor {
         }
         let mut floor = Self {
             constant: 0,
+            counts_loops: slots.labels_all_places(),
             by_leg: vec![Vec::new(); slots.layers()],
             by_visit: vec![Vec::new(); slots.layers()],
         };
@@ -73,6 +79,8 @@ impl Floor {
             idle_amounts.extend(key.map(|key| (key, idle)));
             for ((choice, amount), _) in possible() {
                 let amount = as_value(amount.checked_sub(idle)?)?;
+                let is_visit = matches!(choice.meaning, Meaning::Visit { .. });
+                (!is_visit || amount.unsigned_abs() < MAX_VISIT >> 10).then_some(())?;
                 match amount == 0 && !terms.is_empty() {
                     true => zeros.push(choice.meaning),
                     false => floor.lower(choice.meaning, amount, slots.places()),
@@ -99,9 +107,9 @@ impl Floor {
             amounts.resize(len, if len == places { 0 } else { IMPOSSIBLE });
         }
         if let Some(known) = amounts.get_mut(at) {
-            // Only one slot says who visits a place.
+            // Each slot for a visit is chosen with it, but only one of those for a leg.
             *known = if len == places {
-                amount
+                known.saturating_add(amount)
             } else {
                 amount.min(*known)
             };
@@ -146,15 +154,24 @@ impl Floor {
                     .collect(),
             )?;
             let mut by_leg = added(floors.iter().map(|f| &f.by_leg[own(&f.by_leg)]).collect())?;
+            let counts_loops = floors.iter().any(|floor| floor.counts_loops);
+            let has_visits = !by_visit.is_empty();
+            by_visit
+                .iter()
+                .all(|amount| amount.unsigned_abs() < MAX_VISIT)
+                .then_some(())?;
+            let visit = move |tail: usize, head: usize| {
+                if tail != head || counts_loops {
+                    by_visit[tail]
+                } else {
+                    0
+                }
+            };
             if by_leg.is_empty() {
-                return Some((!by_visit.is_empty()).then(|| ArcValues::by_tail(by_visit.into())));
+                return Some(has_visits.then(|| ArcValues::computed(places, visit)));
             }
-            for (at, amount) in by_leg
-                .iter_mut()
-                .enumerate()
-                .filter(|_| !by_visit.is_empty())
-            {
-                *amount = add(*amount, by_visit[at / places])?;
+            for (at, amount) in by_leg.iter_mut().enumerate().filter(|_| has_visits) {
+                *amount = add(*amount, visit(at / places, at % places))?;
             }
             Some(Some(ArcValues::dense(places, by_leg.into())))
         };

@@ -6,7 +6,7 @@ use super::definitions::{Definitions, Form};
 use super::effects::Effects;
 use super::floors::{Floor, IMPOSSIBLE};
 use crate::graph::ArcValues;
-use crate::model::{Condition, Linear, Model, Relation, SignedVar, VarId};
+use crate::model::{Linear, Model, Relation, SignedVar, VarId};
 use crate::presolve::{Minimised, Usage};
 use crate::recognise::reading::bounding_linear;
 use crate::recognise::reading::probe::Probe;
@@ -62,21 +62,7 @@ pub fn wanted_variables(
         if std::mem::replace(&mut is_wanted[var.index()], true) || probe.is_chooser(var) {
             continue;
         }
-        // A term may itself be a sum, or say whether one is zero.
-        for constraint in probe
-            .usage
-            .of_var(var)
-            .map(|index| &model.constraints[index])
-        {
-            if matches!(constraint.condition(), Some(Condition::Iff(flag)) if flag.var == var) {
-                pending.extend(
-                    constraint
-                        .vars()
-                        .into_iter()
-                        .filter(|&own| probe.is_chooser(own)),
-                );
-            }
-        }
+        // A term may itself be a sum.
         let equations = probe
             .usage
             .of_var(var)
@@ -108,7 +94,7 @@ pub fn read_sums(
     let mut reader = SumReader {
         model,
         minimised: Minimised::of(model, usage),
-        definitions: Definitions::find(model, &is_known, &|bits| families[0].are_exclusive(bits)),
+        definitions: Definitions::find(model, &is_known),
         families,
         layers,
         sums: Sums::default(),
@@ -198,6 +184,8 @@ impl SumReader<'_> {
         {
             self.read.insert(index);
         }
+        #[rustfmt::skip] // DEBUG
+    let _ = { if std::env::var("WD").is_ok() { eprintln!("DBG sum {index} {:?}", found.iter().map(|s| (s.is_exact, total(s), s.rest.terms.len(), s.by_layer.iter().flatten().count())).collect::<Vec<_>>()); } }; // DEBUG
         let has_any = !found.is_empty();
         for mut sum in found {
             // A sum of costs or loads is seldom below zero.
