@@ -17,15 +17,12 @@ struct Names<'a> {
     by_var: HashMap<VarId, &'a str>,
 }
 
-#[rustfmt::skip] // DEBUG
 pub fn words(model: &Model, routed: &RoutedCircuit, encoded: Option<&Encoded>) -> Words {
     let names = Names::of(model);
-    if std::env::var("WD").is_ok() { // DEBUG
-        for &i in routed.problem.rest.iter().take(12) { let t = format!("{:?}", model.constraints[i]); eprintln!("REST {i} {}", &t[..t.len().min(330)]); } // DEBUG
-        for r in &routed.problem.resources { use crate::routing::Extension; let n = routed.problem.len(); eprintln!("RES starts {:?} finish {:?} costs {} windows {:?}", r.starts, r.finish, r.costs.len(), r.windows.iter().map(|w| (w.earliest, w.latest)).collect::<Vec<_>>()); for t in [0, 1, n/2, n*3/4, n-1] { eprintln!("   {t}: {:?}", r.extension.least_steps().leaving(t).collect::<Vec<_>>()); } } // DEBUG
-        for c in &routed.problem.costs { let n = routed.problem.len(); eprintln!("COST {:?}", c.role); for t in [0, 1, n/2, n*3/4, n-1] { eprintln!("   {t}: {:?}", c.values.leaving(t).collect::<Vec<_>>()); } } // DEBUG
-    } // DEBUG
-    let sentences = [names.found(routed, encoded), names.left(&routed.problem.rest)];
+    let sentences = [
+        names.found(routed, encoded),
+        names.left(&routed.problem.rest),
+    ];
     Words {
         is_encoded: encoded.is_some(),
         optimises: model.objective.is_some(),

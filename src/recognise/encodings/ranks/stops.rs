@@ -93,8 +93,6 @@ impl Stops {
             first_rank,
             numbers,
         };
-        #[rustfmt::skip] // DEBUG
-    let _ = { if std::env::var("WD").is_ok() { eprintln!("DBG ranks {:?} {:?}", stops.ranks, vehicles); } }; // DEBUG
         stops.show_distinct(model, usage, comparisons, &vehicles)?;
         let sizes = stops.sizes(model, usage, comparisons, &vehicles)?;
         let own_sizes = stops.show_no_gaps(model, usage, &vehicles, &sizes)?;

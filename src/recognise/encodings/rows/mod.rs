@@ -48,8 +48,6 @@ impl Encoding for Rows {
 }
 
 fn add_circuit(model: &mut Model, usage: &Usage, grid: &Grid) -> Option<Encoded> {
-    #[rustfmt::skip] // DEBUG
-    let _ = { if std::env::var("WD").is_ok() { eprintln!("DBG grid {:?}", grid.rows); } }; // DEBUG
     let occurrences = Occurrences::of(model, usage, &grid.cells())?;
     if occurrences.customers.len() < MIN_CUSTOMERS
         || (grid.is_cyclic && !occurrences.is_permutation)

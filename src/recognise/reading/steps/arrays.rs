@@ -24,8 +24,6 @@ pub type Array = Vec<Option<VarId>>;
 
 pub fn find_arrays(reader: &mut Reader, sample: &Sample, layers: usize) -> Vec<Array> {
     let junctions = find_junctions(reader, sample, layers);
-    #[rustfmt::skip] // DEBUG
-    let _ = { if std::env::var("WD").is_ok() { eprintln!("DBG junctions {:?}", junctions.iter().map(|j| (j.site, j.vars.iter().map(|v| v.0).collect::<Vec<_>>())).collect::<Vec<_>>()); } }; // DEBUG
     if junctions.is_empty() {
         return Vec::new();
     }
@@ -56,8 +54,6 @@ pub fn find_arrays(reader: &mut Reader, sample: &Sample, layers: usize) -> Vec<A
         fill_from_cells(reader, &mut array);
         fill_backward(reader, sample, &mut array);
         fill_ends(reader, sample, &mut array);
-        #[rustfmt::skip] // DEBUG
-    let _ = { if std::env::var("WD").is_ok() { eprintln!("DBG array {:?}", array.iter().map(|v| v.map_or(-1, |v| v.0 as i64)).collect::<Vec<_>>()); } }; // DEBUG
         array
     };
     (0..count.min(MAX_ARRAYS)).map(array).collect()

@@ -184,8 +184,6 @@ impl SumReader<'_> {
         {
             self.read.insert(index);
         }
-        #[rustfmt::skip] // DEBUG
-    let _ = { if std::env::var("WD").is_ok() { eprintln!("DBG sum {index} {:?}", found.iter().map(|s| (s.is_exact, total(s), s.rest.terms.len(), s.by_layer.iter().flatten().count())).collect::<Vec<_>>()); } }; // DEBUG
         let has_any = !found.is_empty();
         for mut sum in found {
             // A sum of costs or loads is seldom below zero.
