@@ -87,6 +87,11 @@ pub fn solve(model: &Model, options: &Options, listener: &(dyn Fn(Event) + Sync)
         .circuits
         .iter()
         .for_each(|circuit| listener(Event::Circuit(circuit)));
+    if recognised.circuits.is_empty() && options.recognises {
+        listener(Event::Note(
+            "no routes were recognised, so the general search has the whole model".into(),
+        ));
+    }
     let shared = SharedSearch::new(model, recognised.circuits.len(), options, listener);
     let work = |number: usize| {
         // A worker that panics leaves its part unfinished, and the others would wait for it for

@@ -19,6 +19,8 @@ const TURN_PER_HANDOVER: u64 = 10;
 const MAX_LONG_TURN: u64 = 300_000_000;
 /// The search has this much work for a quick proof, before the gap is heeded.
 const QUICK_PROOF: u64 = 150_000_000;
+/// Without a bound, only a small model is proved at all.
+const QUICK_PROOF_WITHOUT_BOUND: u64 = QUICK_PROOF / 10;
 /// With a gap of this many legs of the routes a proof is near, and with that many it is not.
 const NEAR_GAP: f64 = 1.0;
 const FAR_GAP: f64 = 3.0;
@@ -169,7 +171,7 @@ impl RootTasks {
         self.quick_proof = if has_bound {
             QUICK_PROOF
         } else {
-            QUICK_PROOF / 10
+            QUICK_PROOF_WITHOUT_BOUND
         };
     }
 

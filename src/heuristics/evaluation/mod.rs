@@ -31,7 +31,9 @@ mod tests {
                 return;
             };
             let problem = &recognised.circuits[0].problem;
-            if problem.rest.is_empty() {
+            // A circuit along which a time falls is turned round.
+            let is_turned = recognised.circuits[0].variables.circuit != builder.circuit;
+            if problem.rest.is_empty() || is_turned {
                 return;
             }
             let (mut evaluator, objectives) =

@@ -185,3 +185,46 @@ fn layout(constraint: &Constraint) -> Option<(Vec<i64>, &Cells)> {
         _ => None,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::{IntSet, Linear, Relation};
+    use crate::presolve::Usage;
+
+    /// Whether `times[1] >= times[0] + table[cells[0]]` has a twin in the next position.
+    fn has_twin(table: [i64; 2], latest: i64) -> bool {
+        let mut model = Model::default();
+        let times = [50, 50, latest].map(|own| model.add_auxiliary(IntSet::range(0, own)));
+        let cells = [0, 1].map(|_| model.add_auxiliary(IntSet::range(0, 1)));
+        for (at, table) in [[3, 4], table].into_iter().enumerate() {
+            let result = model.add_auxiliary(IntSet::range(0, 9));
+            let terms = vec![(1, times[at]), (1, result), (-1, times[at + 1])];
+            model.constraints.extend([
+                Constraint::Linear(Linear::new(terms, Relation::Le, 0)),
+                Constraint::Element {
+                    index: cells[at],
+                    first: 0,
+                    cells: Cells::Fixed(table.into()),
+                    result,
+                },
+            ]);
+        }
+        let usage = Usage::of(&model);
+        let probe = Probe::new(&model, &usage, cells, &[]);
+        let twin = find_twin(&probe, &[0, 1], &[(cells[0], cells[1])]);
+        twin.inspect(|twin| {
+            assert_eq!(twin.constraints, [2, 3]);
+            assert_eq!(twin.vars[&times[1]], times[2]);
+        })
+        .is_some()
+    }
+
+    #[test]
+    fn a_twin_has_the_same_tables_and_no_wider_domains() {
+        assert!(has_twin([3, 4], 50));
+        assert!(has_twin([3, 4], 40));
+        assert!(!has_twin([3, 4], 60));
+        assert!(!has_twin([3, 5], 50));
+    }
+}

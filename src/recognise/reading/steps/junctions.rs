@@ -9,7 +9,9 @@ use crate::model::VarId;
 use crate::recognise::reading::probe::{Link, LinkKind};
 
 /// A variable at more sites than this for each layer belongs to none, as the time of return does.
-const MAX_SITES: usize = 4;
+const MAX_SITES: usize = 6;
+/// A variable belongs to a site unless another has it on so many times as many legs.
+const RIVALS: usize = 3;
 
 /// One variable, or several that are linked, as the times of arriving, serving and leaving are.
 pub struct Junction {
@@ -18,22 +20,10 @@ pub struct Junction {
     pub vars: Vec<VarId>,
 }
 
-/// By site: the variables that the legs on one side of it have in common.
-type Shared = Vec<Vec<VarId>>;
-
 pub fn find_junctions(reader: &mut Reader, sample: &Sample, layers: usize) -> Vec<Junction> {
-    let [mut entering, mut leaving] = shared_variables(reader, sample);
+    let [entering, leaving] = sides(reader, sample).map(|sides| shared(&sides, layers));
     if entering.iter().all(Vec::is_empty) || leaving.iter().all(Vec::is_empty) {
         return Vec::new();
-    }
-    for shared in [&mut entering, &mut leaving] {
-        let mut sites: HashMap<VarId, usize> = HashMap::new();
-        for &var in shared.iter().flatten() {
-            *sites.entry(var).or_default() += 1;
-        }
-        for vars in shared {
-            vars.retain(|var| sites[var] <= MAX_SITES * layers);
-        }
     }
     reader.add_standing_links();
     let mut junctions = Vec::new();
@@ -69,8 +59,8 @@ fn drop_later_values(reader: &mut Reader, sample: &Sample, junction: &mut Juncti
     }
 }
 
-/// The variables that are linked by legs to or from at least two other places.
-fn shared_variables(reader: &mut Reader, sample: &Sample) -> [Shared; 2] {
+/// By site: the legs that enter it, and those that leave it.
+fn sides(reader: &mut Reader, sample: &Sample) -> [Vec<Side>; 2] {
     let mut sides = [0, 1].map(|_| vec![Side::default(); sample.sites()]);
     for taken in &sample.legs {
         reader.pretend(&taken.assumption);
@@ -82,36 +72,54 @@ fn shared_variables(reader: &mut Reader, sample: &Sample) -> [Shared; 2] {
             sides[1][taken.leg.from].add(&vars, taken.leg.head);
         }
     }
-    sides.map(|sides| sides.into_iter().map(Side::shared).collect())
+    sides
 }
 
-/// The legs on one side of a site.
+/// The variables that the legs on one side of a site link.
 #[derive(Clone, Default)]
 struct Side {
-    /// By variable: the first other place that it was seen with, until there is a second.
-    first_seen: HashMap<VarId, Option<usize>>,
+    /// By variable: the last place at the other end that it was seen with, and how often that changed.
+    seen: HashMap<VarId, (usize, usize)>,
 }
 
 impl Side {
     fn add(&mut self, vars: &[VarId], other: usize) {
         for &var in vars {
-            let first = self.first_seen.entry(var).or_insert(Some(other));
-            first.take_if(|first| *first != other);
+            let (last, changes) = self.seen.entry(var).or_insert((other, 0));
+            *changes += usize::from(std::mem::replace(last, other) != other);
         }
     }
+}
 
-    /// With only one other place, nothing can be told apart.
-    fn shared(self) -> Vec<VarId> {
-        let any = self.first_seen.values().next().copied();
-        let is_single = self.first_seen.values().all(|&first| Some(first) == any);
-        let shared = self
-            .first_seen
-            .iter()
-            .filter(|own| is_single || own.1.is_none());
-        let mut vars: Vec<VarId> = shared.map(|own| *own.0).collect();
+/// By site: the variables that are linked by its legs with several other places. Two customers that
+/// have one variable make it look like that everywhere, but much less so than at their own sites.
+fn shared(sides: &[Side], layers: usize) -> Vec<Vec<VarId>> {
+    let mut most_changes: HashMap<VarId, usize> = HashMap::new();
+    for (&var, &(_, changes)) in sides.iter().flat_map(|side| &side.seen) {
+        let most = most_changes.entry(var).or_default();
+        *most = changes.max(*most);
+    }
+    let at_site = |side: &Side| {
+        // With only one other place, nothing can be told apart.
+        let any = side.seen.values().next().map(|&(last, _)| (last, 0));
+        let is_single = side.seen.values().all(|&own| Some(own) == any);
+        let is_shared = |var: &VarId| {
+            let changes = side.seen[var].1;
+            is_single || (changes > 0 && RIVALS * changes >= most_changes[var])
+        };
+        let mut vars: Vec<VarId> = side.seen.keys().copied().filter(is_shared).collect();
         vars.sort_unstable();
         vars
+    };
+    let mut shared: Vec<Vec<VarId>> = sides.iter().map(at_site).collect();
+    let mut sites: HashMap<VarId, usize> = HashMap::new();
+    for &var in shared.iter().flatten() {
+        *sites.entry(var).or_default() += 1;
     }
+    for vars in &mut shared {
+        vars.retain(|var| sites[var] <= MAX_SITES * layers);
+    }
+    shared
 }
 
 /// A link is not this leg's if it still waits for another one's look-up.

@@ -181,7 +181,14 @@ impl StepTable {
 
     /// Most legs hand the value on unchanged, as they do the number of a vehicle.
     pub fn is_label(&self) -> bool {
-        self.holds_on_most_legs(|step| step.step == 0 && step.back_step == 0)
+        let keeps = |step: Step| step.step == 0 && step.back_step == 0;
+        // An array over a part of the nodes is zero at the others.
+        let linked = self.legs().filter(|leg| leg.2.is_linked);
+        self.holds_on_most_legs(keeps)
+            && linked
+                .map(|leg| if keeps(leg.2) { 1 } else { -1 })
+                .sum::<i64>()
+                >= 0
     }
 
     /// The places where it starts afresh: most legs into them, or else out of them, step back, and
