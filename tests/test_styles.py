@@ -4,10 +4,16 @@ import re
 
 import pytest
 
-from running import EXAMPLES, SHARED, data, minizinc, needs_shared, optimum, write
+from running import EXAMPLES, ROOT, SHARED, data, minizinc, needs_shared, optimum, write
 
 STYLES = sorted((SHARED / "models" / "styles").glob("*.mzn"))
-FAMILIES = {"tsp": "uniform-12", "tsptw": "windows-10", "makespan": "windows-10", "cvrp": "fleet-8", "minmax": "fleet-8"}
+FAMILIES = {
+    "tsp": "uniform-12",
+    "tsptw": "windows-10",
+    "makespan": "windows-10",
+    "cvrp": "fleet-8",
+    "minmax": "fleet-8",
+}
 PHRASES = {
     "tsp": ["a cost to optimise"],
     "tsptw": ["a cost to optimise", "a time, load or position"],
@@ -69,3 +75,8 @@ def test_ranks_that_need_not_rise_get_no_circuit():
     done = solve_matrix(0)
     assert "no routes were recognised" in done.stderr
     assert optimum(done) < optimum(solve_matrix(1))
+
+
+def test_a_successor_of_zero_leaves_its_place_out():
+    done = minizinc(ROOT / "tests" / "cases" / "successor_or_none.mzn", "--verbose-solving")
+    assert "recognised a subcircuit on 4 nodes" in done.stderr

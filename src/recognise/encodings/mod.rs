@@ -6,6 +6,7 @@
 //! [`Encoding`] in a file of its own, and name it in [`ENCODINGS`].
 
 mod arcs;
+mod optional_successors;
 mod predecessors;
 mod ranks;
 mod rows;
@@ -26,6 +27,7 @@ const ENCODINGS: &[&dyn Encoding] = &[
     &subcircuits::Subcircuits,
     &successors::RankedSuccessors,
     &rows::Rows,
+    &optional_successors::OptionalSuccessors,
     &ranks::VehiclesAndRanks,
     &arcs::Arcs,
     &predecessors::Predecessors,

@@ -160,7 +160,7 @@ fn add_circuit(
 }
 
 /// The one node at which some array starts afresh.
-fn find_depot(model: &Model, usage: &Usage, slots: &Successors, zero: VarId) -> Option<usize> {
+pub fn find_depot(model: &Model, usage: &Usage, slots: &dyn Slots, zero: VarId) -> Option<usize> {
     let mut reader = Reader::new(Probe::new(model, usage, slots.all_choosers(), &[]));
     let arrays = find_arrays(&mut reader, &Sample::of(slots), 1);
     let values: Vec<Values> = arrays

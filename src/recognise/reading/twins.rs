@@ -24,12 +24,12 @@ pub struct Twin {
 type Term = (i64, VarId);
 
 /// Extends the pairs of variables to all of `pattern`, so that whatever follows from those
-/// constraints also holds for the twin's variables. The domains of choosers may differ.
+/// constraints also holds for the twin's variables. The first pair is the given variable, whose
+/// domain no probe sees. That of the next is seen while only the first is assumed.
 pub fn find_twin(probe: &Probe, pattern: &[usize], pairs: &[(VarId, VarId)]) -> Option<Twin> {
     let mut vars = HashMap::new();
-    for &(own, other) in pairs {
-        let is_assumed = probe.is_chooser(own) && probe.is_chooser(other);
-        let fits = is_assumed || may_stand_for(probe, own, other);
+    for (at, &(own, other)) in pairs.iter().enumerate() {
+        let fits = at == 0 || may_stand_for(probe, own, other);
         if !fits || *vars.entry(own).or_insert(other) != other {
             return None;
         }

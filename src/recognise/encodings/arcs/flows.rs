@@ -177,7 +177,8 @@ impl Flow {
                     .map(most)
                     .max()
             };
-            side(true).unwrap_or(0) + side(false).unwrap_or(0)
+            // A vehicle that can serve nobody may still stay at home.
+            (side(true).unwrap_or(0) + side(false).unwrap_or(0)).max(0)
         };
         let mut sources: Vec<usize> = all.iter().flatten().map(|kept| kept.source).collect();
         let carried = network.arcs.iter().filter_map(carrier);

@@ -66,6 +66,9 @@ impl Probe<'_> {
 
     /// The flags of `var` that a probe leaves open unless `var` has their value. They are false then.
     pub fn lazy_flags(&mut self, var: VarId) -> Vec<Literal> {
+        if self.model.fixed_value(var).is_some() {
+            return Vec::new();
+        }
         let wakers = self.wakers_of(var);
         wakers.lazy_flags.iter().map(|flag| flag.literal).collect()
     }
