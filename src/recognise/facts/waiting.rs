@@ -52,10 +52,9 @@ impl Sum {
         let (model, n) = (&*draft.model, draft.problem.len());
         let linear = bounding_linear(model, index)
             .filter(|own| own.terms.len() >= n && !draft.is_captured[index])?;
-        let (arc_terms, others): (Vec<(i64, VarId)>, Vec<(i64, VarId)>) = linear
-            .terms
-            .iter()
-            .partition(|term| draft.functions.get(term.1).is_some());
+        let (mut arc_terms, mut others) = (linear.terms.clone(), linear.terms.clone());
+        arc_terms.retain(|term| draft.functions.get(term.1).is_some());
+        others.retain(|term| draft.functions.get(term.1).is_none());
         let weight = others.get(others.len() / 2)?.0;
         let candidates = others
             .iter()

@@ -16,86 +16,112 @@ pub struct Labels {
     pub sources: Vec<usize>,
 }
 
+/// A variable that all legs from a customer have fixed so far.
+#[derive(Clone)]
+struct Candidate {
+    var: VarId,
+    /// By layer.
+    numbers: Vec<Option<i64>>,
+}
+
+#[derive(Clone, Default)]
+struct Customer {
+    /// Those that can serve it.
+    layers: BTreeSet<usize>,
+    candidates: Vec<Candidate>,
+}
+
 impl Labels {
     /// For each customer, a variable that every leg from it fixes to the number of the leg's vehicle.
     pub fn find(probe: &mut Probe, slots: &dyn Slots, shape: &Shape) -> Option<Self> {
-        let model = probe.model;
-        // By place: the variables that all its legs so far have fixed, with their values by layer.
-        let mut candidates: Vec<Option<Vec<(VarId, Vec<Option<i64>>)>>> =
-            vec![None; shape.places()];
-        let mut layers_of = vec![BTreeSet::new(); shape.places()];
-        let (mut choices, mut sources) = (Vec::new(), Vec::new());
+        let mut customers = vec![Customer::default(); shape.places()];
+        let (mut choices, mut sources) = (Vec::new(), BTreeSet::new());
         for slot in 0..slots.len() {
             slots.list(slot, usize::MAX, &mut choices);
             for choice in &choices {
-                let Meaning::Leg(leg) = choice.meaning else {
-                    continue;
-                };
-                if Some(leg.tail) == shape.depot
-                    || leg.tail == leg.head
-                    || !probe.assume(&choice.assumption)
+                if let Meaning::Leg(leg) = choice.meaning
+                    && Some(leg.tail) != shape.depot
+                    && leg.tail != leg.head
+                    && probe.assume(&choice.assumption)
                 {
-                    continue;
+                    sources.extend(customers[leg.tail].note_leg(
+                        probe,
+                        leg.layer,
+                        slots.layers(),
+                    )?);
                 }
-                let is_label = |&var: &VarId| {
-                    !model.variables[var.index()].introduced
-                        && !probe.is_chooser(var)
-                        && model.domain(var).len() >= slots.layers() as u64
-                };
-                let changed = || probe.changed().map(|change| change.0).filter(is_label);
-                let blank = |var| (var, vec![None; slots.layers()]);
-                let own =
-                    candidates[leg.tail].get_or_insert_with(|| changed().map(blank).collect());
-                own.retain_mut(|(var, numbers)| {
-                    let value = probe.value(*var);
-                    value.is_some() && numbers[leg.layer].or(value) == value && {
-                        numbers[leg.layer] = value;
-                        true
-                    }
-                });
-                let mut causes = Vec::new();
-                probe.explain(
-                    &mut causes,
-                    &mut Vec::from_iter(own.first().map(|own| own.0)),
-                );
-                layers_of[leg.tail].insert(leg.layer);
-                (!own.is_empty() || layers_of[leg.tail].len() == 1).then_some(())?;
-                sources.extend(causes);
             }
         }
-        sources.sort_unstable();
-        sources.dedup();
         let mut numbers: Vec<Option<i64>> = vec![None; slots.layers()];
         let mut vars = vec![VarId(0); shape.places()];
-        let (bound, free): (Vec<usize>, Vec<usize>) = shape
-            .customers()
-            .partition(|&place| layers_of[place].len() == 1);
+        let (bound, free): (Vec<usize>, Vec<usize>) =
+            (shape.customers()).partition(|&place| customers[place].layers.len() == 1);
         for place in free {
-            let agrees = |(_, own): &&(VarId, Vec<Option<i64>>)| {
-                let mut values: Vec<i64> = own.iter().flatten().copied().collect();
-                values.sort_unstable();
-                values.windows(2).all(|pair| pair[0] != pair[1])
-                    && (own.iter().zip(&numbers))
-                        .all(|(a, b)| a.zip(*b).is_none_or(|(a, b)| a == b))
-            };
-            let (var, own) = candidates[place].as_ref()?.iter().find(agrees)?;
-            vars[place] = *var;
-            numbers = numbers
-                .iter()
-                .zip(own)
-                .map(|(known, own)| known.or(*own))
-                .collect();
+            let mut candidates = customers[place].candidates.iter();
+            let label = candidates.find(|own| own.agrees_with(&numbers))?;
+            vars[place] = label.var;
+            for (known, own) in numbers.iter_mut().zip(&label.numbers) {
+                *known = known.or(*own);
+            }
         }
         let numbers: Vec<i64> = numbers.into_iter().collect::<Option<_>>()?;
         // The compiler has folded the label of a customer that only one vehicle can serve.
         for place in bound {
-            vars[place] = model.known_constant(numbers[*layers_of[place].first()?])?;
+            vars[place] =
+                (probe.model).known_constant(numbers[*customers[place].layers.first()?])?;
         }
-        let are_distinct = (1..numbers.len()).all(|at| !numbers[..at].contains(&numbers[at]));
+        let are_distinct = BTreeSet::from_iter(&numbers).len() == numbers.len();
         are_distinct.then_some(Self {
             vars,
             numbers,
-            sources,
+            sources: sources.into_iter().collect(),
         })
+    }
+}
+
+impl Customer {
+    /// Keeps the candidates that the current probe bears out, and returns the constraints that fix the
+    /// first. `None` if it needs a label, and has none left.
+    fn note_leg(&mut self, probe: &Probe, layer: usize, layers: usize) -> Option<Vec<usize>> {
+        if self.layers.is_empty() {
+            let is_label = |&var: &VarId| {
+                !probe.model.variables[var.index()].introduced
+                    && !probe.is_chooser(var)
+                    && probe.model.domain(var).len() >= 2
+            };
+            let blank = |var| Candidate {
+                var,
+                numbers: vec![None; layers],
+            };
+            self.candidates = probe
+                .changed()
+                .map(|change| change.0)
+                .filter(is_label)
+                .map(blank)
+                .collect();
+        }
+        self.layers.insert(layer);
+        self.candidates.retain_mut(|own| {
+            let is_same = |value: i64| *own.numbers[layer].get_or_insert(value) == value;
+            probe.value(own.var).is_some_and(is_same)
+        });
+        let mut sources = Vec::new();
+        probe.explain(
+            &mut sources,
+            &mut Vec::from_iter(self.candidates.first().map(|own| own.var)),
+        );
+        (!self.candidates.is_empty() || self.layers.len() == 1).then_some(sources)
+    }
+}
+
+impl Candidate {
+    /// It differs from layer to layer, and has the `known` numbers where it has any.
+    fn agrees_with(&self, known: &[Option<i64>]) -> bool {
+        let own = || self.numbers.iter().flatten();
+        let agrees = |(own, known): (&Option<i64>, &Option<i64>)| {
+            own.zip(*known).is_none_or(|(a, b)| a == b)
+        };
+        BTreeSet::from_iter(own()).len() == own().count()
+            && self.numbers.iter().zip(known).all(agrees)
     }
 }
