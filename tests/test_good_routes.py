@@ -138,7 +138,8 @@ INVENTED = {
         forall(c in 1..n - 1 where c mod 5 = 0)(vehicle[c] != v) \\/
         forall(c in 1..n - 1 where c mod 5 = 1)(vehicle[c] != v));""",
     "few heavy": NUMBERS
-    + "constraint forall(v in 1..vehicles)(sum(c in CUSTOMER where demand[c + 1] > 15)(vehicle[c] = v) <= 2);",
+    + """constraint forall(a, b, c in CUSTOMER where a < b /\\ b < c /\\ min(s in [a, b, c])(demand[s + 1]) > 15)(
+        vehicle[a] != vehicle[b] \\/ vehicle[b] != vehicle[c]);""",
     "lunch": "constraint forall(c in CUSTOMER)(start[c] <= 300 \\/ start[c] >= 360);",
     "balance": "var int: unfair = 100 * total + 900 * max(e in END)(load[e]);",
 }

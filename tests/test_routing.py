@@ -198,13 +198,12 @@ def tour_with(constraints):
     return write("model.mzn", (EXAMPLES / "tsp.mzn").read_text() + constraints)
 
 
-# With room for one item, each delivery empties the vehicle, so the tour is a series of trips.
-@pytest.mark.parametrize(("room", "reading"), [(1, "3 depot copies"), (2, "side constraints"), (3, "side constraints")])
-def test_a_load_that_rises_and_falls(room, reading):
+@pytest.mark.parametrize("room", [1, 2, 3])
+def test_a_load_that_rises_and_falls(room):
     load = f"array[1..n] of var 0..{room}: load; array[1..n] of int: change = [1, -1, 1, 1, -1, -1, 0, 0];"
     files = tour_with(load + "constraint forall(i in 1..n)(load[succ[i]] = load[i] + change[i]);"), data("uniform-8-1")
     done = minizinc(*files, "-v")
-    assert reading in recognised(done)
+    assert "side constraints" in recognised(done) and "depot copies" not in recognised(done)
     assert optimum(done) == optimum(gecode(*files))
 
 
