@@ -83,7 +83,9 @@ fn add_circuit(model: &mut Model, usage: &Usage, grid: &Grid) -> Option<Encoded>
     };
     let arrays = read_arrays(model, usage, &slots, &shape);
     let mut reading = Reading::of(model, usage, &[&slots], shape, arrays)?;
-    if reading.sums.found.is_empty() && reading.arrays.is_empty() {
+    // A weak bound on a small part of some sum does not pay for a circuit.
+    let is_telling = |sum: &RouteSum| sum.is_exact || sum.rest.terms.len() <= 1;
+    if !reading.sums.found.iter().any(is_telling) && reading.arrays.is_empty() {
         return None;
     }
     reading.sums.found.extend(row_lengths(&grid, &places));
