@@ -1,9 +1,13 @@
 //! Moves into the domains what is cheap to see: constraints on one variable, index ranges, and
 //! taken successors.
 
+use super::logic::settle;
 use crate::model::{
     Cells, Circuit, Condition, Constraint, IntSet, Linear, MAX_VALUE, Model, Relation, VarId,
 };
+
+/// From a fixed variable to its flag, to a clause, to another flag, and to the variable of that.
+const MAX_ROUNDS: usize = 6;
 
 /// `None` if a domain is empty.
 pub fn tighten(model: &mut Model) -> Option<()> {
@@ -12,6 +16,20 @@ pub fn tighten(model: &mut Model) -> Option<()> {
         simplify(model, constraint);
         !absorb(model, constraint)
     });
+    for _ in 0..MAX_ROUNDS {
+        let before = constraints.len();
+        constraints.retain_mut(|constraint| {
+            // A second look at a table or an element would cost much, and find little.
+            if constraint.condition().is_none() {
+                return !settle(model, constraint);
+            }
+            simplify(model, constraint);
+            !settle(model, constraint) && !absorb(model, constraint)
+        });
+        if constraints.len() == before {
+            break;
+        }
+    }
     for constraint in &constraints {
         if let Constraint::Extremum { .. } = constraint {
             absorb(model, constraint);

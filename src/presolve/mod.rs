@@ -2,6 +2,7 @@
 
 mod aliases;
 mod domains;
+mod logic;
 mod minimised;
 mod overflow;
 mod usage;

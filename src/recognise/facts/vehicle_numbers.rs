@@ -6,7 +6,7 @@ use hashbrown::{HashMap, HashSet};
 use super::Recogniser;
 use crate::model::{Condition, Constraint, Linear, Relation, VarId};
 use crate::recognise::draft::Draft;
-use crate::routing::{Extension, Layout, Problem};
+use crate::routing::{Depot, Extension, Layout, Problem, Vehicle};
 
 pub struct VehicleNumbers;
 
@@ -25,6 +25,9 @@ impl Recogniser for VehicleNumbers {
         let Some(numbers) = draft.variables.vehicle_numbers.take().or(found) else {
             return false;
         };
+        if let Some(vehicles) = paired_by_numbers(draft, &numbers) {
+            draft.problem.fleet.vehicles = vehicles;
+        }
         let has_pairs = add_pairs(draft, &numbers);
         draft.variables.vehicle_numbers = Some(numbers);
         is_new || has_pairs
@@ -58,6 +61,32 @@ fn numbers(draft: &Draft, index: usize) -> Option<Vec<VarId>> {
         .iter()
         .all(is_handed_on)
         .then(|| values.iter().map(|value| value.var).collect())
+}
+
+/// The vehicles in the order in which the tour passes them, each with the end that has its number.
+/// Over predecessors, that order is the reverse of the nodes'.
+fn paired_by_numbers(draft: &Draft, numbers: &[VarId]) -> Option<Vec<Vehicle>> {
+    let (fleet, arcs) = (&draft.problem.fleet, &draft.problem.arcs);
+    let depots = fleet.depots().filter(|_| fleet.depot_copies().is_some())?;
+    let number = |node: usize| draft.model.fixed_value(numbers[node]);
+    let (mut vehicles, mut at) = (Vec::new(), 0);
+    loop {
+        let start = depots[at].start;
+        let own = number(start)?;
+        let end = depots
+            .iter()
+            .find(|other| number(other.end) == Some(own))?
+            .end;
+        vehicles.push(Vehicle {
+            depot: Some(Depot { start, end }),
+            ..fleet.vehicles[at].clone()
+        });
+        let next = arcs.fixed_head(end)?;
+        at = depots.iter().position(|other| other.start == next)?;
+        if at == 0 || vehicles.len() == depots.len() {
+            return (at == 0 && vehicles.len() == depots.len()).then_some(vehicles);
+        }
+    }
 }
 
 /// Says whether there were any. Numbers that the model equates have become one variable by now.

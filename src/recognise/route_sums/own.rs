@@ -29,6 +29,12 @@ impl OwnSum {
         (amount != IMPOSSIBLE && barred.is_none_or(|barred| !barred[tail] && !barred[head]))
             .then_some(amount)
     }
+
+    /// The most that the domains of the other terms leave for the sum.
+    fn limit(&self, model: &Model) -> i128 {
+        let least = |&(weight, var): &(i64, VarId)| model.term_bounds(weight.into(), var).0;
+        self.rest.rhs - self.rest.terms.iter().map(least).sum::<i128>()
+    }
 }
 
 /// Returns the constraints that the resources say in full.
@@ -159,11 +165,7 @@ fn post_load(model: &mut Model, routes: &Routes, group: &[OwnSum]) -> bool {
     let all: i64 = (0..n).map(demand).sum();
     let mut limits = vec![all; routes.depots.len()];
     for sum in group {
-        let terms = sum.rest.terms.iter();
-        let least: i128 = terms
-            .map(|&(weight, var)| model.term_bounds(weight.into(), var).0)
-            .sum();
-        limits[sum.vehicle] = (sum.rest.rhs - least).clamp(0, limits[sum.vehicle].into()) as i64;
+        limits[sum.vehicle] = sum.limit(model).clamp(0, limits[sum.vehicle].into()) as i64;
     }
     let full = limits.iter().copied().max().unwrap_or(0);
     let mut loads: Vec<VarId> = (0..n)
@@ -244,10 +246,10 @@ fn end_variable(
         } else {
             Relation::Le
         };
-        if rest.terms.is_empty() {
-            let least = if is_sum(sum) { rest.rhs } else { i128::MIN };
-            model.restrict(end, &IntSet::clamped(least, rest.rhs));
-        } else if rest.terms != [(-1, end)] || rest.rhs != 0 {
+        let is_constant = is_sum(sum) && rest.terms.is_empty();
+        let least = if is_constant { rest.rhs } else { i128::MIN };
+        model.restrict(end, &IntSet::clamped(least, sum.limit(model)));
+        if !rest.terms.is_empty() && (rest.terms != [(-1, end)] || rest.rhs != 0) {
             rest.terms.push((1, end));
             model.constraints.push(Constraint::Linear(rest));
         }

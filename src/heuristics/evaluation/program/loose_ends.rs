@@ -25,6 +25,7 @@ impl Compiler<'_> {
             || self.settle_needed_literals()
             || self.bound_numbers(Haste::IgnoresOpenConditions)
             || self.bound_numbers(Haste::TakesUpperLimits)
+            || self.bound_by_domain()
             || self.keep_one_open_variable()
     }
 
@@ -190,6 +191,29 @@ impl Compiler<'_> {
             inputs: reads.iter().copied().chain([successor]).map(slot).collect(),
             selection: None,
         });
+    }
+
+    /// After a fixed arc from a fixed value, all that is left of a step is the selection's domain.
+    fn bound_by_domain(&mut self) -> bool {
+        let is_bare = |&var: &VarId| !self.is_known(var) && self.usage.of_var(var).len() == 1;
+        let mut bare = self.model.var_ids().filter(is_bare);
+        let Some((var, index)) = bare.find_map(|var| Some((var, self.selected_by[var.index()]?)))
+        else {
+            return false;
+        };
+        let (least, _) = self.model.domain(var).bounds().unwrap_or_default();
+        let limit = Limit {
+            weight: -1,
+            sum: self.new_sum(Vec::new(), least),
+            relation: Relation::Le,
+            condition: None,
+        };
+        let formula = Formula::Extreme {
+            limits: vec![limit],
+            is_greatest: false,
+        };
+        self.add_bound(index, formula, &[], true);
+        true
     }
 
     /// The model's own variables go first, since the compiler's follow from them.

@@ -40,10 +40,12 @@ impl Carriers {
         let flow = probe.changed().map(|change| change.0).find(is_flow)?;
         let mut sources = Vec::new();
         probe.explain(&mut sources, &mut vec![flow]);
-        probe.assume(&Assumption::of(bit, 1));
-        let mut more = Vec::new();
-        probe.explain(&mut more, &mut vec![flow]);
-        sources.extend(more);
+        // What refutes an arc, such as its windows, is no part of the flow.
+        if probe.assume(&Assumption::of(bit, 1)) {
+            let mut more = Vec::new();
+            probe.explain(&mut more, &mut vec![flow]);
+            sources.extend(more);
+        }
         // Other constraints may need the flags.
         sources.retain(|&index| {
             !matches!(

@@ -80,10 +80,10 @@ impl<'a> Keys<'a> {
             .links
             .iter()
             .flat_map(|link| [link.from, link.to]);
-        keys.extend(
-            ends.filter(|&var| self.reader.probe.is_free(var))
-                .map(Key::Value),
-        );
+        for var in ends.filter(|&var| self.reader.probe.is_free(var)) {
+            keys.insert(Key::Value(var));
+            keys.extend(self.reader.probe.origin(var).map(Key::Value));
+        }
         keys
     }
 

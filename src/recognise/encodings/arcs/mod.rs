@@ -47,7 +47,11 @@ fn add_circuit(model: &mut Model, usage: &Usage) -> Option<Encoded> {
         let network = Network::new(&counts, &vertices, attempt)?;
         let reading = read(model, usage, &network, &keys.flows)?;
         // Times grow along the routes, so if they fall, heads were taken for tails.
-        if reading.arrays.first().is_some_and(|array| array.is_negated) {
+        let telling = reading
+            .arrays
+            .iter()
+            .min_by_key(|own| own.is_idle(&reading.shape));
+        if telling.is_some_and(|array| array.is_negated) {
             let network = network.reversed();
             let reading = read(model, usage, &network, &keys.flows)?;
             return Some((network, reading));
@@ -96,6 +100,9 @@ fn read(
         shape,
         arrays,
     )?;
+    for &(layer, place) in &network.barred {
+        reading.bar(layer, place);
+    }
     reading
         .own_sums
         .extend(flow.iter().flat_map(|flow| flow.loads(network)));

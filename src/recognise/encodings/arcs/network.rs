@@ -31,6 +31,8 @@ pub struct Network {
     pub must_leave: Vec<bool>,
     /// By layer and customer: the variable that says whether the one visits the other.
     pub visits: HashMap<(usize, usize), VarId>,
+    /// Each is a layer, and a customer that another one must visit.
+    pub barred: Vec<(usize, usize)>,
     pub structure: Vec<usize>,
 }
 
@@ -80,6 +82,20 @@ impl Network {
         network = Self::between(&customers, vertices, layers, &layer_of);
         for layer in 0..layers {
             network.add_vehicles(counts, layer, &mut structure)?;
+        }
+        for (place, customer) in customers.iter().enumerate() {
+            let is_passed = |&&at: &&usize| is_always_passed(counts, &vertices.all[at]);
+            if let Some(own) = customer
+                .vertices
+                .iter()
+                .filter(|_| is_layered)
+                .find(is_passed)
+            {
+                let others = customer.vertices.iter().filter(|&at| at != own);
+                network
+                    .barred
+                    .extend(others.map(|&at| (layer_of(at), place)));
+            }
         }
         // The depot's arcs balance, since the customers' do.
         structure.extend(vertices.all.iter().flat_map(|vertex| &vertex.sources));
@@ -137,6 +153,7 @@ impl Network {
             arcs: arcs.into_values().collect(),
             is_optional: customers.iter().map(is_optional).collect(),
             must_leave: Vec::new(),
+            barred: Vec::new(),
             structure: Vec::new(),
             layers,
             visits,
@@ -232,6 +249,11 @@ impl Customer {
         };
         !self.loops.is_empty() || self.vertices.iter().any(has_loop)
     }
+}
+
+fn is_always_passed(counts: &Counts, vertex: &Vertex) -> bool {
+    let is_on_a_side = |count: &Count| vertex.sides.iter().any(|side| is_subset(&count.bits, side));
+    (counts.counts.iter()).any(|count| count.least >= 1 && is_on_a_side(count))
 }
 
 /// In the order of their first arcs.

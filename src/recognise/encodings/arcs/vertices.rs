@@ -33,7 +33,10 @@ pub struct Vertices {
 impl Vertices {
     pub fn find(counts: &Counts, keys: &mut Keys) -> Option<Self> {
         let mut all = stated(counts);
-        let paired = paired(&unit_sides(counts, &all), keys, all.is_empty()).unwrap_or_default();
+        let mut paired = Vec::new();
+        for units in by_vehicle(unit_sides(counts, &all), &all) {
+            paired.extend(pairs(&units, keys, all.is_empty()).unwrap_or_default());
+        }
         if all.len() + paired.len() < MIN_VERTICES {
             return None;
         }
@@ -68,6 +71,25 @@ fn unit_sides<'c>(counts: &'c Counts, stated: &[Vertex]) -> Vec<&'c Count> {
             && count.bits.iter().all(has_room)
     };
     counts.counts.iter().filter(is_new_side).collect()
+}
+
+/// Groups the sums by the stated vertices that their arcs are joined to. The depot's sums of two
+/// vehicles may share a key, and are still no vertex.
+fn by_vehicle<'c>(units: Vec<&'c Count>, stated: &[Vertex]) -> Vec<Vec<&'c Count>> {
+    let mut joined = UnionFind::new(stated.len());
+    let mut holder: HashMap<VarId, usize> = HashMap::new();
+    for (at, vertex) in stated.iter().enumerate() {
+        for &bit in vertex.sides.iter().flatten() {
+            joined.unite(*holder.entry(bit).or_insert(at), at);
+        }
+    }
+    let mut groups: BTreeMap<Option<usize>, Vec<&Count>> = BTreeMap::new();
+    for unit in units {
+        let vertices = unit.bits.iter().filter_map(|bit| holder.get(bit));
+        let component = vertices.map(|&at| joined.find(at)).min();
+        groups.entry(component).or_default().push(unit);
+    }
+    groups.into_values().collect()
 }
 
 fn has_key(keys: &mut Keys, sides: &[Vec<VarId>; 2]) -> bool {
@@ -123,7 +145,7 @@ fn stated(counts: &Counts) -> Vec<Vertex> {
 
 /// Any two sums that are both 1 balance. Those of one node share a key, or else are the only two that
 /// share no arc, if these `are_all` the sides that there are.
-fn paired(units: &[&Count], keys: &mut Keys, are_all: bool) -> Option<Vec<Vertex>> {
+fn pairs(units: &[&Count], keys: &mut Keys, are_all: bool) -> Option<Vec<Vertex>> {
     let mut all_keys: Vec<BTreeSet<Key>> = Vec::new();
     for unit in units {
         all_keys.push(keys.of(&unit.bits, 2));

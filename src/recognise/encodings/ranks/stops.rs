@@ -6,7 +6,7 @@ use hashbrown::HashMap;
 
 use super::comparisons::{Comparisons, Test};
 use crate::graph::UnionFind;
-use crate::model::{Condition, Constraint, IntSet, Model, Relation, VarId};
+use crate::model::{Condition, Constraint, IntSet, Literal, Model, Relation, VarId};
 use crate::presolve::Usage;
 use crate::recognise::encodings::rows::Occurrences;
 use crate::recognise::reading::bounding_linear;
@@ -213,15 +213,17 @@ impl Stops {
                 .collect();
             (weights.len() == linear.terms.len()).then_some(())?;
             // The stops that are counted without a term, and the weight of the others.
-            let (mut fixed, mut sign) = (0, None);
+            let (mut fixed, mut sign, mut rhs) = (0, None, linear.rhs);
             for &vehicle in vehicles {
                 match comparisons.test(model, vehicle, None, number.into()) {
                     Test::Known(is_counted) => fixed += i128::from(is_counted),
                     Test::Open(literals) => {
-                        let weight = literals
-                            .iter()
-                            .filter(|own| own.positive)
-                            .find_map(|own| weights.remove(&own.var))?;
+                        let term = |own: &Literal| Some((*own, weights.remove(&own.var)?));
+                        let (literal, mut weight) = literals.iter().find_map(term)?;
+                        if !literal.positive {
+                            rhs -= i128::from(weight);
+                            weight = weight.checked_neg()?;
+                        }
                         (weight.abs() == 1 && *sign.get_or_insert(weight) == weight)
                             .then_some(())?;
                     }
@@ -231,7 +233,7 @@ impl Stops {
             let [(size, weight)] = others[..] else {
                 return None;
             };
-            (weight == -sign && linear.rhs == -i128::from(sign) * fixed).then_some((size, index))
+            (weight == -sign && rhs == -i128::from(sign) * fixed).then_some((size, index))
         };
         let mut sizes = Vec::new();
         for &number in &self.numbers {
@@ -239,9 +241,9 @@ impl Stops {
                 .iter()
                 .map(|&own| comparisons.test(model, own, None, number.into()));
             let flags = tests
-                .filter_map(|test| test.literals().first().copied())
-                .take(1);
-            let summed = flags
+                .map(|test| test.literals().to_vec())
+                .find(|literals| !literals.is_empty());
+            let summed = (flags.iter().flatten())
                 .flat_map(|flag| usage.of_var(flag.var))
                 .find_map(|index| by_sum(number, index));
             let (size, source) = summed.or_else(|| {

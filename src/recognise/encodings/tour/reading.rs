@@ -24,7 +24,7 @@ pub struct Reading {
 }
 
 impl Reading {
-    /// The first family of slots has all legs. `None` if that would take too long.
+    /// The first family of slots has all legs, and each slot of the others one visit. `None` if that would take too long.
     pub fn of(
         model: &Model,
         usage: &Usage,
@@ -57,7 +57,7 @@ impl Reading {
             }
         });
         let may_have_labels = layers > 1 && shape.has_sites_by_place;
-        Some(Self {
+        let mut reading = Self {
             sums: read_sums(model, usage, &effects, &is_candidate),
             labels: may_have_labels
                 .then(|| Labels::find(&mut probe, slots, &shape))
@@ -66,7 +66,20 @@ impl Reading {
             shape,
             arrays,
             is_possible,
-        })
+        };
+        for (layer, place) in effects[1..].iter().flat_map(Effects::refuted_visits) {
+            reading.bar(layer, place);
+        }
+        Some(reading)
+    }
+
+    /// The layer's vehicle cannot visit the place.
+    pub fn bar(&mut self, layer: usize, place: usize) {
+        let places = self.shape.places();
+        for other in (0..places).filter(|&other| other != place) {
+            self.is_possible[layer][place * places + other] = false;
+            self.is_possible[layer][other * places + place] = false;
+        }
     }
 
     /// Whether the vehicle can take the leg, or with `None` whether any can.

@@ -3,6 +3,7 @@
 use super::rules::sides;
 use super::state::Probe;
 use crate::model::{Cells, Constraint, Linear, Operator, VarId};
+use crate::recognise::reading::bounding_linear;
 
 /// A sum of more variables than this says little of any two.
 const MAX_FREE: usize = 4;
@@ -96,6 +97,34 @@ impl Probe<'_> {
                 }
             }
             _ => {}
+        }
+    }
+
+    /// For the helper variable of `max(opening, time + step)`, which one leg has to itself: the time.
+    pub fn origin(&self, var: VarId) -> Option<VarId> {
+        let model = self.model;
+        let only_open = |vars: &mut dyn Iterator<Item = VarId>| {
+            let mut open = vars.filter(|&own| model.fixed_value(own).is_none());
+            open.next().filter(|_| open.next().is_none())
+        };
+        let is_private = |var: VarId| {
+            model.variables[var.index()].introduced && self.usage.of_var(var).len() == 2
+        };
+        let argument = |index: usize| match &model.constraints[index] {
+            Constraint::Extremum { vars, result, .. } if *result == var => {
+                only_open(&mut vars.iter().copied())
+            }
+            _ => None,
+        };
+        is_private(var).then_some(())?;
+        let sum = self.usage.of_var(var).find_map(argument)?;
+        let summand = |index: usize| {
+            let terms = bounding_linear(model, index)?.terms.iter();
+            only_open(&mut terms.map(|term| term.1).filter(|&own| own != sum))
+        };
+        match model.variables[sum.index()].introduced {
+            true => self.usage.of_var(sum).find_map(summand),
+            false => Some(sum),
         }
     }
 

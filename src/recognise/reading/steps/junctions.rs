@@ -67,6 +67,8 @@ fn sides(reader: &mut Reader, sample: &Sample) -> [Vec<Side>; 2] {
         let telling = reader.links.iter().filter(|link| is_telling(reader, link));
         let mut vars: Vec<VarId> = telling.flat_map(|link| [link.from, link.to]).collect();
         vars.retain(|&var| reader.probe.value(var).is_none());
+        let origins = vars.iter().filter_map(|&var| reader.probe.origin(var));
+        vars.extend(origins.collect::<Vec<_>>());
         if vars.len() >= 2 {
             sides[0][taken.leg.to].add(&vars, taken.leg.tail);
             sides[1][taken.leg.from].add(&vars, taken.leg.head);
@@ -126,6 +128,8 @@ fn shared(sides: &[Side], layers: usize) -> Vec<Vec<VarId>> {
 fn is_telling(reader: &Reader, link: &Link) -> bool {
     let (probe, model) = (&reader.probe, reader.probe.model);
     let is_looked_up = |var: VarId| reader.is_looked_up(var);
+    // The terms of a short sum hand nothing on.
+    let is_bit = |var: VarId| model.domain(var).len() <= 2;
     let waits = || {
         let vars = model.constraints[link.source as usize].vars();
         vars.into_iter().any(is_looked_up)
@@ -134,7 +138,7 @@ fn is_telling(reader: &Reader, link: &Link) -> bool {
         && match link.kind {
             LinkKind::Selection => true,
             LinkKind::Difference => !is_looked_up(link.from) && !is_looked_up(link.to),
-            LinkKind::Partial => !waits(),
+            LinkKind::Partial => !is_bit(link.from) && !is_bit(link.to) && !waits(),
         }
 }
 

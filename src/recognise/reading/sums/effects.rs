@@ -6,6 +6,7 @@ use std::rc::Rc;
 use hashbrown::HashMap;
 
 use crate::model::VarId;
+use crate::recognise::reading::bounding_linear;
 use crate::recognise::reading::probe::{Bounds, Probe};
 use crate::recognise::reading::slots::{Choice, Meaning, Slots};
 use crate::recognise::reading::twins::{MAX_REPEATED_LEGS, find_twin};
@@ -102,6 +103,20 @@ impl<'s> Effects<'s> {
         }
     }
 
+    /// Each layer and place whose visit a probe has refuted.
+    pub fn refuted_visits(&self) -> Vec<(usize, usize)> {
+        let (mut choices, mut refuted) = (Vec::new(), Vec::new());
+        for (slot, is_possible) in self.is_possible.iter().enumerate() {
+            self.slots.list(slot, usize::MAX, &mut choices);
+            for (choice, _) in choices.iter().zip(&**is_possible).filter(|pair| !*pair.1) {
+                if let Meaning::Visit { place, layer } = choice.meaning {
+                    refuted.push((layer, place));
+                }
+            }
+        }
+        refuted
+    }
+
     /// Any slot's bounds are valid, so the owner is the one that says most.
     fn add(&mut self, probed: &Probed) {
         self.is_possible.push(probed.is_possible.clone());
@@ -148,6 +163,15 @@ struct Record {
     sources: BTreeSet<usize>,
 }
 
+/// One term has raised the bound of a whole sum, such as a vehicle's load, which is no one slot's.
+fn is_total_of_many(probe: &Probe, var: VarId) -> bool {
+    let sum = |cause: usize| bounding_linear(probe.model, cause);
+    let is_open = |term: &&(i64, VarId)| probe.value(term.1).is_none();
+    probe.value(var).is_none()
+        && (probe.cause_of(var).and_then(sum))
+            .is_some_and(|sum| sum.terms.iter().filter(is_open).count() > 2)
+}
+
 fn probe_slot(
     probe: &mut Probe,
     slot: usize,
@@ -172,6 +196,9 @@ fn probe_slot(
             continue;
         }
         for (var, is_own) in probe.changed().filter(|change| is_wanted[change.0.index()]) {
+            if is_total_of_many(probe, var) {
+                continue;
+            }
             let record = records.entry(var).or_default();
             record.own_changes += usize::from(is_own);
             if record.exceptions.last().is_none_or(|last| last.0 != at) {
