@@ -24,7 +24,7 @@ pub fn tighten(model: &mut Model) -> Option<()> {
                 return !settle(model, constraint);
             }
             simplify(model, constraint);
-            !settle(model, constraint) && !absorb(model, constraint)
+            !absorb(model, constraint) && !settle(model, constraint)
         });
         if constraints.len() == before {
             break;

@@ -25,6 +25,7 @@ impl Compiler<'_> {
             || self.settle_needed_literals()
             || self.bound_numbers(Haste::IgnoresOpenConditions)
             || self.bound_numbers(Haste::TakesUpperLimits)
+            || self.skip_unread_flags()
             || self.bound_by_domain()
             || self.keep_one_open_variable()
     }
@@ -193,9 +194,26 @@ impl Compiler<'_> {
         });
     }
 
+    /// Presolving drops a clause that holds anyway, which can leave a flag that nothing reads.
+    fn skip_unread_flags(&mut self) -> bool {
+        let mut has_any = false;
+        for (index, constraint) in self.model.constraints.iter().enumerate() {
+            if let Some(Condition::If(flag) | Condition::Iff(flag)) = constraint.condition()
+                && !self.is_done[index]
+                && !self.is_known(flag.var)
+                && self.usage.of_var(flag.var).len() == 1
+                && self.model.objective.is_none_or(|own| own.var != flag.var)
+            {
+                (self.is_done[index], has_any) = (true, true);
+            }
+        }
+        has_any
+    }
+
     /// After a fixed arc from a fixed value, all that is left of a step is the selection's domain.
     fn bound_by_domain(&mut self) -> bool {
-        let is_bare = |&var: &VarId| !self.is_known(var) && self.usage.of_var(var).len() == 1;
+        let open_uses = |var: VarId| self.usage.of_var(var).filter(|&at| !self.is_done[at]);
+        let is_bare = |&var: &VarId| !self.is_known(var) && open_uses(var).count() == 1;
         let mut bare = self.model.var_ids().filter(is_bare);
         let Some((var, index)) = bare.find_map(|var| Some((var, self.selected_by[var.index()]?)))
         else {
