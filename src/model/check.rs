@@ -2,8 +2,8 @@
 //! the propagators.
 
 use super::{
-    ArcSum, Cells, Circuit, Condition, Constraint, Literal, Model, Operator, Relation,
-    ResourceCircuit, Task, VarId,
+    ArcSum, Cells, Circuit, Condition, Constraint, Literal, Model, Operator, ResourceCircuit, Task,
+    VarId,
 };
 use crate::graph::ArcValues;
 
@@ -38,12 +38,7 @@ impl Constraint {
                     sum.checked_add(i128::from(a) * at.get(var))
                 });
                 sum.is_some_and(|sum| {
-                    let holds = match linear.relation {
-                        Relation::Le => sum <= linear.rhs,
-                        Relation::Eq => sum == linear.rhs,
-                        Relation::Ne => sum != linear.rhs,
-                    };
-                    at.meets(linear.condition, holds)
+                    at.meets(linear.condition, linear.relation.holds(sum, linear.rhs))
                 })
             }
             Self::Clause {

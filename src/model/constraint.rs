@@ -48,6 +48,16 @@ pub enum Relation {
     Ne,
 }
 
+impl Relation {
+    pub fn holds(self, sum: i128, rhs: i128) -> bool {
+        match self {
+            Self::Le => sum <= rhs,
+            Self::Eq => sum == rhs,
+            Self::Ne => sum != rhs,
+        }
+    }
+}
+
 /// The strength of propagation that an annotation asks for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Consistency {

@@ -198,6 +198,12 @@ impl Model {
         (a.min(b), a.max(b))
     }
 
+    /// The least that the weighted variables can add up to.
+    pub fn least_sum(&self, terms: &[(i64, VarId)]) -> i128 {
+        let least = |&(weight, var): &(i64, VarId)| self.term_bounds(weight.into(), var).0;
+        terms.iter().map(least).sum()
+    }
+
     pub fn signed_bounds(&self, term: SignedVar) -> (i128, i128) {
         self.term_bounds(term.sign().into(), term.var)
     }

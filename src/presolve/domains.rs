@@ -191,11 +191,7 @@ fn absorb(model: &mut Model, constraint: &Constraint) -> bool {
 
 /// A sum that may be no more than its least, as a count of zero is, fixes all its terms.
 fn fix_if_tight(model: &mut Model, linear: &Linear) {
-    let least = linear
-        .terms
-        .iter()
-        .map(|&(weight, var)| model.term_bounds(weight.into(), var).0);
-    if linear.relation != Relation::Ne && least.sum::<i128>() == linear.rhs {
+    if linear.relation != Relation::Ne && model.least_sum(&linear.terms) == linear.rhs {
         for &(weight, var) in linear.terms.iter().filter(|term| term.0 != 0) {
             let (min, max) = model.term_bounds(1, var);
             let value = if weight > 0 { min } else { max };

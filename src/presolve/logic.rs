@@ -2,7 +2,7 @@
 //! learns of a value late, and the leftovers would hide a sum's terms from the recognisers.
 
 use super::domains::unary;
-use crate::model::{Condition, Constraint, IntSet, Literal, Model, Operator, Relation};
+use crate::model::{Condition, Constraint, IntSet, Literal, Model, Operator};
 
 /// Restricts domains by the constraint, and says whether that is all there is to it.
 pub fn settle(model: &mut Model, constraint: &Constraint) -> bool {
@@ -62,11 +62,7 @@ fn holds(model: &Model, constraint: &Constraint) -> Option<bool> {
             for &(weight, var) in &linear.terms {
                 sum = sum.checked_add(i128::from(weight) * i128::from(model.fixed_value(var)?))?;
             }
-            Some(match linear.relation {
-                Relation::Le => sum <= linear.rhs,
-                Relation::Eq => sum == linear.rhs,
-                Relation::Ne => sum != linear.rhs,
-            })
+            Some(linear.relation.holds(sum, linear.rhs))
         }
         _ => None,
     }

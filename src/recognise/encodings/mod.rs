@@ -6,6 +6,7 @@
 //! [`Encoding`] in a file of its own, and name it in [`ENCODINGS`].
 
 mod arcs;
+mod clusters;
 mod optional_successors;
 mod predecessors;
 mod ranks;

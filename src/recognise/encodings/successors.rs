@@ -1,11 +1,10 @@
 //! Successors that are all different, with ranks or times in place of `circuit`.
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use super::Encoding;
+use super::clusters::clusters;
 use super::rows::Occurrences;
 use super::tour::{Accumulating, Shape, Steps, has_no_cycles, read_arrays};
-use crate::graph::{ArcEnds, UnionFind};
+use crate::graph::ArcEnds;
 use crate::model::{Cells, Circuit, Condition, Constraint, IntSet, Model, Relation, VarId};
 use crate::presolve::Usage;
 use crate::recognise::encoded::{Encoded, Written};
@@ -52,22 +51,8 @@ fn distinct_arrays(model: &Model) -> Vec<Vec<VarId>> {
             _ => {}
         }
     }
-    let mut sets = UnionFind::new(if pairs.is_empty() {
-        0
-    } else {
-        model.variables.len()
-    });
-    for [a, b] in &pairs {
-        sets.unite(a.index(), b.index());
-    }
-    let mut groups: BTreeMap<usize, BTreeSet<VarId>> = BTreeMap::new();
-    for pair in pairs {
-        groups
-            .entry(sets.find(pair[0].index()))
-            .or_default()
-            .extend(pair);
-    }
-    arrays.extend(groups.into_values().map(Vec::from_iter));
+    let joined = clusters(model, &pairs).into_iter();
+    arrays.extend(joined.map(|cluster| Vec::from_iter(cluster.vars)));
     arrays
 }
 

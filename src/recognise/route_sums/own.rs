@@ -32,8 +32,7 @@ impl OwnSum {
 
     /// The most that the domains of the other terms leave for the sum.
     fn limit(&self, model: &Model) -> i128 {
-        let least = |&(weight, var): &(i64, VarId)| model.term_bounds(weight.into(), var).0;
-        self.rest.rhs - self.rest.terms.iter().map(least).sum::<i128>()
+        self.rest.rhs - model.least_sum(&self.rest.terms)
     }
 }
 

@@ -15,9 +15,7 @@ pub fn post_total(model: &mut Model, routes: &Routes, sum: &RouteSum) -> bool {
         rest.relation = Relation::Le;
     }
     let (least, most) = sum_range(&routes.arcs, &values);
-    let least_rest: i128 = (rest.terms.iter())
-        .map(|&(weight, var)| model.term_bounds(weight.into(), var).0)
-        .sum();
+    let least_rest = model.least_sum(&rest.terms);
     let never_binds = rest.terms.is_empty() && rest.relation == Relation::Le && most <= rest.rhs;
     let says_nothing = !is_exact && (least == most || is_by_node_alone(routes, &values));
     if never_binds || (says_nothing && most + least_rest <= rest.rhs) {

@@ -90,15 +90,8 @@ fn any_is_set(model: &Model, constraint: &Constraint, bits: &[VarId]) -> Option<
         .copied()
         .eq(bits.iter().map(|&bit| (weight, bit)))
         .then_some(())?;
-    let constant: i128 = fixed
-        .iter()
-        .map(|&(own, var)| model.term_bounds(own.into(), var).0)
-        .sum();
-    let holds = |sum: i128| match relation {
-        Relation::Le => sum <= rhs,
-        Relation::Eq => sum == rhs,
-        Relation::Ne => sum != rhs,
-    };
+    let constant = model.least_sum(&fixed);
+    let holds = |sum: i128| relation.holds(sum, rhs);
     match [constant, constant + i128::from(weight)].map(holds) {
         [false, true] => Some(flag),
         [true, false] => Some(!flag),

@@ -5,9 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use hashbrown::HashMap;
 
 use super::comparisons::{Comparisons, Test};
-use crate::graph::UnionFind;
 use crate::model::{Condition, Constraint, IntSet, Literal, Model, Relation, VarId};
 use crate::presolve::Usage;
+use crate::recognise::encodings::clusters::{Cluster, clusters};
 use crate::recognise::encodings::rows::Occurrences;
 use crate::recognise::reading::bounding_linear;
 use crate::recognise::reading::probe::{Assumption, LinkKind, Probe};
@@ -315,22 +315,9 @@ fn compared_with_each_other(model: &Model, comparisons: &Comparisons) -> Option<
     // A last rank may be one below the number of stops.
     let lows: BTreeSet<VarId> = pairs.iter().map(|pair| pair[1]).collect();
     pairs.retain(|pair| lows.contains(&pair[0]));
-    let mut sets = UnionFind::new(if pairs.is_empty() {
-        0
-    } else {
-        model.variables.len()
-    });
-    for [a, b] in &pairs {
-        sets.unite(a.index(), b.index());
-    }
-    let mut groups: BTreeMap<usize, (usize, BTreeSet<VarId>)> = BTreeMap::new();
-    for pair in pairs {
-        let (count, vars) = groups.entry(sets.find(pair[0].index())).or_default();
-        *count += 1;
-        vars.extend(pair);
-    }
-    let (count, vars) = groups.into_values().max_by_key(|group| group.0)?;
-    (vars.len() >= MIN_STOPS && 2 * count >= vars.len() * (vars.len() - 1))
+    let joined = clusters(model, &pairs).into_iter();
+    let Cluster { vars, pairs } = joined.max_by_key(|cluster| cluster.pairs)?;
+    (vars.len() >= MIN_STOPS && 2 * pairs >= vars.len() * (vars.len() - 1))
         .then(|| vars.into_iter().collect())
 }
 
